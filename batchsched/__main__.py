@@ -1,0 +1,3 @@
+from batchsched.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The scheduling methods, their registry, and the integer form that they share."""

@@ -1,0 +1,71 @@
+"""The clock that a method runs against, and its line back to the caller."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+from batchsched.model.result import Stop
+
+DEFAULT_TIME_LIMIT = 10.0
+
+
+def effective_limit(time_limit: float | None, parameters: dict[str, Any]) -> float:
+    return time_limit or (math.inf if parameters.get("iterations") else DEFAULT_TIME_LIMIT)
+
+
+@dataclass
+class Budget:
+    """Kernels work in slices of some milliseconds; between slices a method asks `spent()`."""
+
+    deadline: float
+    seed: int = 0
+    on_progress: Callable[[int, int], None] | None = None
+    stopped: Stop | None = None
+
+    def remaining(self) -> float:
+        return self.deadline - perf_counter()
+
+    def spent(self) -> bool:
+        if self.stopped is None and self.remaining() <= 0:
+            self.stopped = "time_limit"
+        return self.stopped is not None
+
+    def report(self, cost: int, bound: int) -> None:
+        if self.on_progress:
+            self.on_progress(cost, bound)
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Inside, the budget ends after a fraction of the time that is left."""
+        deadline = self.deadline
+        self.deadline = perf_counter() + fraction * self.remaining()
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+            if self.stopped == "time_limit":
+                self.stopped = None
+
+    @contextmanager
+    def stopping_on_interrupt(self) -> Iterator[None]:
+        """Inside, the first Ctrl-C spends the budget instead of raising."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def stop(_signal: int, _frame: object) -> None:
+            if self.stopped == "interrupt":
+                raise KeyboardInterrupt
+            self.stopped = "interrupt"
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

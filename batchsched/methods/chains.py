@@ -1,0 +1,113 @@
+"""The chain form: each family's jobs in due-date order, cut into full batches (Theorems 1 and 2).
+
+A schedule is then a sequence of family numbers, one a batch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchsched.methods.jit import Ints, IntTable, inlined, kernel
+from batchsched.methods.problem import Plan, Shop
+
+
+class Chains(NamedTuple):
+    processing: Ints  # [family]
+    weight: Ints  # [family]
+    capacity: Ints  # [family]
+    length: Ints  # [family] batches, at least one
+    first_job: Ints  # [family] index into `due`
+    end_job: Ints  # [family] just past its last job
+    due: Ints  # [job]
+    setup: IntTable  # [from, to]; the last row is for the first batch
+    start: int
+
+
+def chains_of(shop: Shop) -> Chains:
+    first_job, end_job = shop.first_job[:-1], shop.first_job[1:]
+    length = -((first_job - end_job) // shop.capacity)
+    weight = shop.weight[first_job]
+    return Chains(shop.processing, weight, shop.capacity, length, first_job, end_job, shop.due, shop.setup, 0)
+
+
+def window_of(chains: Chains, fixed: Ints, window: Ints) -> tuple[Chains, Ints]:
+    """The batches of `window` as chains that start where `fixed` ends, and the families that they are of."""
+    families = len(chains.length)
+    done, length = np.bincount(fixed, minlength=families), np.bincount(window, minlength=families)
+    (kept,) = length.nonzero()
+    first_job = chains.first_job + done * chains.capacity
+    rows = [*kept.tolist(), fixed[-1] if len(fixed) else families]
+    part = Chains(
+        processing=chains.processing[kept],
+        weight=chains.weight[kept],
+        capacity=chains.capacity[kept],
+        length=length[kept],
+        first_job=first_job[kept],
+        end_job=np.minimum(chains.end_job, first_job + length * chains.capacity)[kept],
+        due=chains.due,
+        setup=chains.setup.take(rows, 0).take(kept, 1),
+        start=end_time(chains, fixed),
+    )
+    return part, kept
+
+
+def plan_of(chains: Chains, sequence: Ints) -> Plan:
+    size, jobs = np.empty_like(sequence), np.empty_like(chains.due)
+    _fill_batches(chains, sequence, chains.first_job.copy(), size, jobs)
+    return Plan(np.zeros_like(sequence), size, jobs)
+
+
+def sequence_of(shop: Shop, plan: Plan) -> Ints:
+    """The families of a plan whose batches are those of the chains."""
+    return shop.family[plan.jobs[plan.size.cumsum() - 1]]
+
+
+def sequence_cost(chains: Chains, sequence: Ints) -> int:
+    return _cost(chains, sequence, np.zeros_like(chains.length))
+
+
+@inlined
+def batch_jobs(chains: Chains, family: int, batch: int) -> tuple[int, int]:
+    first = chains.first_job[family] + batch * chains.capacity[family]
+    return first, min(first + chains.capacity[family], chains.end_job[family])
+
+
+@inlined
+def batch_cost(chains: Chains, family: int, batch: int, end: int) -> int:
+    first, stop = batch_jobs(chains, family, batch)
+    tardiness = 0
+    for job in range(first, stop):
+        tardiness += max(end - chains.due[job], 0)
+    return tardiness * chains.weight[family]
+
+
+@kernel
+def end_time(chains: Chains, sequence: Ints) -> int:
+    time, last_family = chains.start, len(chains.length)
+    for family in sequence:
+        time += chains.setup[last_family, family] + chains.processing[family]
+        last_family = family
+    return time
+
+
+@kernel
+def _cost(chains: Chains, sequence: Ints, done: Ints) -> int:
+    time, last_family, cost = chains.start, len(chains.length), 0
+    for family in sequence:
+        time += chains.setup[last_family, family] + chains.processing[family]
+        cost += batch_cost(chains, family, done[family], time)
+        done[family] += 1
+        last_family = family
+    return cost
+
+
+@kernel
+def _fill_batches(chains: Chains, sequence: Ints, next_job: Ints, size: Ints, jobs: Ints) -> None:
+    placed = 0
+    for position in range(len(sequence)):
+        family = sequence[position]
+        size[position] = min(chains.capacity[family], chains.end_job[family] - next_job[family])
+        for _ in range(size[position]):
+            jobs[placed] = next_job[family]
+            next_job[family] += 1
+            placed += 1

@@ -1,0 +1,187 @@
+"""The dynamic program of Kim & Lee (2001), section 2.1.
+
+f(w, T, q) is the least tardiness with the first w[j] batches of each family done, T setups made and q the
+last family; the last batch then ends at Σ w[j] p[j] + s T. For one (w, q), a label with a later end and no
+less tardiness is dropped.
+"""
+
+import math
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from batchsched.errors import NotApplicable, OutOfTime
+from batchsched.methods.budget import Budget
+from batchsched.methods.chains import Chains, batch_cost, chains_of, plan_of
+from batchsched.methods.jit import INFINITE, Ints, inlined, kernel, record
+from batchsched.methods.parameters import Memory
+from batchsched.methods.problem import Problem, Solution
+
+LABEL = record(end=np.int64, cost=np.int64)
+Labels: TypeAlias = Annotated[Any, LABEL]
+
+# A little above the mean on Table 3's design. The true count is watched too.
+LABELS_PER_LIST = 4
+LISTS_PER_SLICE = 200_000
+
+
+class Table(NamedTuple):
+    """Each count vector has a list of labels for each last family, then one for any; all by rising end."""
+
+    stride: Ints  # [family] in the numbering of count vectors
+    counts: Ints  # [family] the vector in hand
+    cursor: Ints  # [family] for merging
+    first_label: Ints  # [vector * (families + 1) + last family]
+    labels: Labels
+
+
+def solve(problem: Problem, parameters: Memory, budget: Budget) -> Solution:
+    chains = chains_of(problem.shop)
+    found = optimal_sequence(chains, budget, parameters.memory_limit)
+    if found is None:
+        raise OutOfTime("dp did not finish within its time limit; raise the limit, or use the method exact")
+    return Solution(plan_of(chains, found[1]), found[0])
+
+
+def count_vectors(chains: Chains) -> int:
+    return math.prod(length + 1 for length in chains.length.tolist())
+
+
+def optimal_sequence(chains: Chains, budget: Budget, memory_gb: float) -> tuple[int, Ints] | None:
+    """The least cost and a sequence that has it, or None if time runs out. Setups must be all alike."""
+    families, vectors = len(chains.length), count_vectors(chains)
+    lists, batches = vectors * (families + 1), sum(chains.length.tolist())
+    needed = lists * (8 + LABELS_PER_LIST * LABEL.itemsize)
+    if needed > memory_gb * 1e9:
+        size = f"about {needed / 1e9:,.3g} GB" if needed < 10**18 else "over a billion GB"
+        raise _too_large(size, memory_gb)
+    spare = (families + 1) * (batches + 1)  # the most labels that one vector can add
+    # Pages that are never written take no memory.
+    room = min(lists * (batches + 1), (int(memory_gb * 1e9) - lists * 8) // LABEL.itemsize)
+    stride, counts, cursor = np.zeros((3, families), np.int64)
+    table = Table(stride, counts, cursor, np.empty(lists + 1, np.int64), np.empty(room + 1, LABEL))
+
+    vector = 0
+    while vector < vectors:
+        if vector and budget.spent():
+            return None
+        stop = min(vector + LISTS_PER_SLICE // families, vectors)
+        vector = _fill(chains, table, vector, stop, spare)
+        if vector < stop:
+            raise _too_large(f"over {memory_gb:g} GB", memory_gb)
+    sequence = np.empty(batches, np.int64)
+    return _trace(chains, table, vectors - 1, sequence), sequence
+
+
+def _too_large(size: str, memory_gb: float) -> NotApplicable:
+    return NotApplicable(
+        f"the dynamic program needs {size} of memory, past its limit of {memory_gb:g} GB; use the method exact"
+    )
+
+
+@inlined
+def _extend(chains: Chains, table: Table, vector: int, family: int, size: int) -> int:
+    """Append the labels of (vector, family): those before it with the same last family, or any and a setup."""
+    families, labels = len(chains.length), table.labels
+    before = (vector - table.stride[family]) * (families + 1)
+    same, same_stop = table.first_label[before + family], table.first_label[before + family + 1]
+    other, other_stop = table.first_label[before + families], table.first_label[before + families + 1]
+    setup = chains.setup[families if before == 0 else (family + 1) % families, family]
+    first, least = size, INFINITE
+    while same < same_stop or other < other_stop:
+        if other == other_stop or (same < same_stop and labels[same].end <= labels[other].end + setup):
+            start, cost = labels[same].end, labels[same].cost
+            same += 1
+        else:
+            start, cost = labels[other].end + setup, labels[other].cost
+            other += 1
+        if cost < least:
+            end = start + chains.processing[family]
+            cost += batch_cost(chains, family, table.counts[family] - 1, end)
+            if cost < least:
+                if size > first and labels[size - 1].end == end:
+                    size -= 1
+                labels[size].end, labels[size].cost, least = end, cost, cost
+                size += 1
+    return size
+
+
+@inlined
+def _merge(table: Table, lists: int, size: int) -> int:
+    """Append the labels that no label of any last family beats."""
+    labels, families, least = table.labels, len(table.counts), INFINITE
+    for family in range(families):
+        table.cursor[family] = table.first_label[lists + family]
+    while True:
+        end, cost = INFINITE, INFINITE
+        for family in range(families):
+            label, stop = table.cursor[family], table.first_label[lists + family + 1]
+            while label < stop and labels[label].cost >= least:
+                label += 1
+            table.cursor[family] = label
+            if label < stop and (labels[label].end, labels[label].cost) < (end, cost):
+                end, cost = labels[label].end, labels[label].cost
+        if end == INFINITE:
+            return size
+        labels[size].end, labels[size].cost, least = end, cost, cost
+        size += 1
+
+
+@kernel
+def _fill(chains: Chains, table: Table, first: int, stop: int, spare: int) -> int:
+    """Label the vectors from `first` to `stop`. Returns where it ended, which is earlier if room ran out."""
+    families = len(chains.length)
+    if first == 0:
+        stride = 1
+        for family in range(families):
+            table.stride[family], table.first_label[family] = stride, 0
+            stride *= chains.length[family] + 1
+        table.first_label[families], table.first_label[families + 1] = 0, 1
+        table.labels[0].end, table.labels[0].cost = chains.start, 0
+    for vector in range(max(first, 1), stop):
+        lists = vector * (families + 1)
+        size = table.first_label[lists]
+        if size + spare > len(table.labels):
+            return vector
+        family = 0
+        while table.counts[family] == chains.length[family]:
+            table.counts[family] = 0
+            family += 1
+        table.counts[family] += 1
+        for family in range(families):
+            if table.counts[family]:
+                size = _extend(chains, table, vector, family, size)
+            table.first_label[lists + family + 1] = size
+        table.first_label[lists + families + 1] = _merge(table, lists, size)
+    return stop
+
+
+@inlined
+def _holds(table: Table, label_list: int, end: int, cost: int) -> bool:
+    found = False
+    for label in range(table.first_label[label_list], table.first_label[label_list + 1]):
+        found |= table.labels[label].end == end and table.labels[label].cost == cost
+    return found
+
+
+@kernel
+def _trace(chains: Chains, table: Table, vector: int, sequence: Ints) -> int:
+    """Write the cheapest sequence, the earliest to end among equals, and return its cost."""
+    families = len(chains.length)
+    best = table.labels[table.first_label[(vector + 1) * (families + 1)] - 1]
+    end, cost, family = best.end, best.cost, -1
+    for position in range(len(sequence) - 1, -1, -1):
+        lists = vector * (families + 1)
+        if family < 0 or not _holds(table, lists + family, end, cost):
+            if family >= 0:
+                end -= chains.setup[(family + 1) % families, family]
+            # From the back, so that ties put the family listed first in front.
+            family = families - 1
+            while not _holds(table, lists + family, end, cost):
+                family -= 1
+        sequence[position] = family
+        table.counts[family] -= 1
+        cost -= batch_cost(chains, family, table.counts[family], end)
+        end -= chains.processing[family]
+        vector -= table.stride[family]
+    return best.cost

@@ -1,0 +1,56 @@
+"""Where compiled kernels are kept.
+
+numba only notices changes to a kernel's own file. So the folder's name holds a digest of every module of
+this package that the kernel's module imports, directly or not, and a stale kernel is never found.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+_IMPORT = re.compile(rb"^from (batchsched\.methods[\w.]*) import", re.MULTILINE)
+
+
+def cache_folder(function: Callable[..., Any]) -> Path | None:
+    root = _writable_root()
+    return root and root / f"{function.__name__}-{_digest(function.__module__)}"
+
+
+@cache
+def _digest(module: str) -> str:
+    source = Path(sys.modules[module].__file__ or "").read_bytes()
+    imported = [_digest(name.decode()) for name in _IMPORT.findall(source)]
+    return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
+
+
+@cache
+def _writable_root() -> Path | None:
+    for root in _candidates():
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+            # A cache is code, so another user's folder is not to be trusted.
+            if not hasattr(os, "getuid") or root.lstat().st_uid == os.getuid():
+                return root
+        except OSError:
+            continue
+    return None
+
+
+def _candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "batchsched")
+    yield Path(__file__).parent / "__pycache__" / "kernels"
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if user_cache.is_absolute() and user_cache.parent.is_dir():
+        yield user_cache / "batchsched"
+    try:
+        yield Path(tempfile.gettempdir(), f"batchsched-{os.getuid() if hasattr(os, 'getuid') else 'kernels'}")
+    except FileNotFoundError:
+        return

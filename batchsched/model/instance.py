@@ -1,0 +1,237 @@
+"""What is to be scheduled. Every class checks itself, so an `Instance` that exists is valid."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any, TypeVar
+
+from batchsched.errors import MOST_PROBLEMS_SHOWN, InputError, located, refuse, shown, suggestion
+from batchsched.model.numbers import Number, at_least_zero, count, exact, positive
+
+MOST_JOBS = 200_000
+MOST_FAMILIES = 2_000
+MOST_MACHINES = 1_000
+LONGEST_NAME = 1_000
+
+Item = TypeVar("Item")
+
+
+def name_text(value: Any) -> str:
+    if type(value) is not str and isinstance(value, str | Integral) and not isinstance(value, bool):
+        value = str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{shown(value)} is not a name; give some text")
+    if len(value) > LONGEST_NAME:
+        raise InputError(f"{shown(value)} is past the limit of {LONGEST_NAME:,} characters; shorten it")
+    if not value.isascii() and value.encode(errors="replace").decode() != value:
+        raise InputError(f"{shown(value)} holds a broken character; type it again")
+    return value
+
+
+def _settle(record: object, **checks: Callable[[Any], Any]) -> None:
+    """Replace each named field of a frozen record by its checked value."""
+    for field, check in checks.items():
+        value = getattr(record, field)
+        try:
+            checked = check(value)
+        except InputError as error:
+            raise InputError(f"{field}: {error}") from None
+        if checked is not value:
+            object.__setattr__(record, field, checked)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A lot. Its tardiness counts `weight` times, and its batch cannot start before `release`."""
+
+    id: str
+    family: str
+    due: Number
+    weight: Number = 1
+    release: Number = 0
+
+    def __post_init__(self) -> None:
+        _settle(self, id=name_text, family=name_text, due=exact, weight=at_least_zero, release=exact)
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    """A recipe. Its `capacity`, if given, overrides the instance's."""
+
+    name: str
+    processing_time: Number
+    capacity: int | None = None
+
+    def __post_init__(self) -> None:
+        _settle(self, name=name_text, processing_time=positive)
+        if self.capacity is not None:
+            _settle(self, capacity=count)
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    """A furnace that is free from `available` on, and is set up for `last_family`."""
+
+    name: str
+    available: Number = 0
+    last_family: str | None = None
+
+    def __post_init__(self) -> None:
+        _settle(self, name=name_text, available=at_least_zero)
+        if self.last_family is not None:
+            _settle(self, last_family=name_text)
+
+
+@dataclass(frozen=True, init=False)
+class Instance:
+    """Families, their jobs, and the identical machines that run them.
+
+    `setup` is one time for every change of family, or `{from: {to: time}}`. `initial_setup` is one time or
+    `{family: time}`, paid before the first batch of a machine with no `last_family`.
+    """
+
+    families: tuple[Family, ...]
+    jobs: tuple[Job, ...]
+    capacity: int | None
+    setup: Number | dict[str, dict[str, Number]]
+    initial_setup: Number | dict[str, Number]
+    machines: tuple[Machine, ...]
+    name: str
+
+    def __init__(
+        self,
+        families: Iterable[Family],
+        jobs: Iterable[Job],
+        capacity: int | None = None,
+        setup: Number | float | Mapping[str, Mapping[str, Number | float]] = 0,
+        *,
+        initial_setup: Number | float | Mapping[str, Number | float] = 0,
+        machines: int | Iterable[Machine] = 1,
+        name: str = "",
+    ) -> None:
+        vars(self).update(
+            families=families,
+            jobs=jobs,
+            capacity=capacity,
+            setup=setup,
+            initial_setup=initial_setup,
+            machines=machines,
+            name=str(name),
+        )
+        _settle(
+            self,
+            families=lambda given: _records(given, Family, MOST_FAMILIES),
+            jobs=lambda given: _records(given, Job, MOST_JOBS),
+            capacity=lambda given: None if given is None else count(given),
+            machines=_machines,
+        )
+        refuse(self._reference_problems())
+        _settle(self, setup=self._checked_setup, initial_setup=self._checked_initial_setup)
+
+    @cached_property
+    def family_by_name(self) -> dict[str, Family]:
+        return {family.name: family for family in self.families}
+
+    @cached_property
+    def job_by_id(self) -> dict[str, Job]:
+        return {job.id: job for job in self.jobs}
+
+    def capacity_of(self, family: str) -> int:
+        """The most jobs that one batch of the family holds."""
+        return self.family_by_name[family].capacity or self.capacity or 1
+
+    def setup_time(self, previous: str | None, family: str) -> Number:
+        """The setup before a batch of `family`; `previous` is None on a machine with no last family."""
+        if previous == family:
+            return 0
+        if previous is None:
+            initial = self.initial_setup
+            return initial.get(family, 0) if isinstance(initial, dict) else initial
+        return self.setup[previous][family] if isinstance(self.setup, dict) else self.setup
+
+    def _reference_problems(self) -> list[str]:
+        problems = [
+            *_repeats("families", "name", [family.name for family in self.families]),
+            *_repeats("jobs", "id", [job.id for job in self.jobs]),
+            *_repeats("machines", "name", [machine.name for machine in self.machines]),
+        ]
+        known = self.family_by_name
+        for kind, field, names in (
+            ("jobs", "family", [job.family for job in self.jobs]),
+            ("machines", "last_family", [machine.last_family for machine in self.machines]),
+        ):
+            for index, name in enumerate(names):
+                if name is not None and name not in known:
+                    remedy = suggestion(name, known) if len(problems) < MOST_PROBLEMS_SHOWN else ""
+                    problems.append(f"{kind}[{index}].{field}: {shown(name)} is not a family; {remedy}")
+        if self.capacity is None:
+            unsized = [family.name for family in self.families if family.capacity is None]
+            if unsized:
+                problems.append(f"capacity: missing for {shown(unsized[0])}; give the most jobs in a batch")
+        return problems
+
+    def _by_family(self, given: Any, check: Callable[[Any], Item]) -> dict[str, Item]:
+        if not isinstance(given, Mapping):
+            raise InputError(f"{shown(given)} is not a row of times; write it as {{family: time}}")
+        checked = {}
+        for key, value in given.items():
+            name = name_text(key)
+            if name not in self.family_by_name:
+                raise InputError(f"{shown(name)} is not a family; {suggestion(name, self.family_by_name)}")
+            with located(shown(name)):
+                checked[name] = check(value)
+        return checked
+
+    def _checked_initial_setup(self, given: Any) -> Number | dict[str, Number]:
+        return self._by_family(given, at_least_zero) if isinstance(given, Mapping) else at_least_zero(given)
+
+    def _checked_setup(self, given: Any) -> Number | dict[str, dict[str, Number]]:
+        if not isinstance(given, Mapping):
+            return at_least_zero(given)
+        matrix = self._by_family(given, lambda row: self._by_family(row, at_least_zero))
+        problems = []
+        for source in self.family_by_name:
+            row = matrix.setdefault(source, {})
+            if row.pop(source, 0):
+                problems.append(f"{shown(source)} to itself is not 0; add it to the processing time instead")
+            missing = [target for target in self.family_by_name if target != source and target not in row]
+            if missing:
+                targets = ", ".join(map(shown, missing[:10])) + (", ..." if len(missing) > 10 else "")
+                problems.append(f"no time from {shown(source)} to {targets}; give every pair of families")
+        refuse(problems)
+        return matrix
+
+
+def _records(given: Any, kind: type[Item], most: int) -> tuple[Item, ...]:
+    records = tuple(given) if isinstance(given, Iterable) else (given,)
+    if len(records) > most:
+        raise InputError(f"{len(records):,} is past the limit of {most:,}; split the instance")
+    for record in records:
+        if not isinstance(record, kind):
+            raise InputError(f"{shown(record)} is not a {kind.__name__}; build it with {kind.__name__}(...)")
+    return records
+
+
+def _machines(given: Any) -> tuple[Machine, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        number = count(given)
+        if number > MOST_MACHINES:
+            raise InputError(f"{number:,} is past the limit of {MOST_MACHINES:,}; give fewer")
+        return tuple(Machine(str(index + 1)) for index in range(number))
+    machines = _records(given, Machine, MOST_MACHINES)
+    if not machines:
+        raise InputError("the list is empty; give at least one machine")
+    return machines
+
+
+def _repeats(kind: str, field: str, names: Sequence[str]) -> list[str]:
+    if len(set(names)) == len(names):
+        return []
+    last = {name: index for index, name in enumerate(names)}
+    return [
+        f"{kind}[{last[name]}].{field}: {shown(name)} is a duplicate; give each its own {field}"
+        for name, times in Counter(names).items()
+        if times > 1
+    ]

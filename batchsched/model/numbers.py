@@ -1,0 +1,85 @@
+"""Exact numbers: whole ones are `int`, the rest `Fraction`."""
+
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+from batchsched.errors import InputError, shown
+
+Number: TypeAlias = int | Fraction
+
+LARGEST = 10**18
+MOST_DECIMALS = 20
+
+
+def exact(value: Any) -> Number:
+    """The number that was written: the float 0.1 is one tenth."""
+    if type(value) is not int and type(value) is not Fraction:
+        value = _converted(value)
+    numerator, denominator = value.as_integer_ratio()
+    if abs(numerator) > LARGEST * denominator:
+        raise _too_large(value)
+    return numerator if denominator == 1 else value
+
+
+def _converted(value: Any) -> Number:
+    if isinstance(value, bool) or not isinstance(value, str | Decimal | Real):
+        raise InputError(f"{shown(value)} is not a number; give one such as 12 or 7.5")
+    if isinstance(value, Integral):
+        return int(value)
+    try:
+        decimal = Decimal(str(value))
+    except InvalidOperation:
+        raise InputError(f"{shown(value)} is not a number; give one such as 12 or 7.5") from None
+    if not decimal.is_finite():
+        raise InputError(f"{shown(value)} is not a finite number; give one such as 12 or 7.5")
+    if not decimal:
+        return 0
+    # Checked on the exponent, since expanding 1e999999999 would never end.
+    if decimal.adjusted() > 18:
+        raise _too_large(value)
+    if int(decimal.as_tuple().exponent) < -MOST_DECIMALS:
+        raise InputError(f"{shown(value)} has more than {MOST_DECIMALS} decimals; round it")
+    return Fraction(decimal)
+
+
+def _too_large(value: object) -> InputError:
+    return InputError(f"{shown(value)} is past the limit of 1e18; use a larger unit")
+
+
+def at_least_zero(value: Any) -> Number:
+    number = exact(value)
+    if number.numerator < 0:
+        raise InputError(f"{decimal_text(number)} is negative; give 0 or more")
+    return number
+
+
+def positive(value: Any) -> Number:
+    number = exact(value)
+    if number.numerator <= 0:
+        raise InputError(f"{decimal_text(number)} is not positive; give more than 0")
+    return number
+
+
+def count(value: Any) -> int:
+    number = exact(value)
+    if not isinstance(number, int) or number < 1:
+        raise InputError(f"{decimal_text(number)} is not a count; give a whole number of 1 or more")
+    return number
+
+
+def plain(number: Number) -> int | float:
+    """The number as users compute with it: an `int` if whole, else the nearest `float`."""
+    return number.numerator if number.denominator == 1 else float(number)
+
+
+def decimal_text(number: Number, places: int = 2 * MOST_DECIMALS) -> str:
+    """Decimal notation without an exponent; exact unless the number needs more places."""
+    if number.denominator == 1:
+        return str(number.numerator)
+    if 10**places % number.denominator:
+        places = min(places, 12)
+    whole, part = divmod(abs(round(number * 10**places)), 10**places)
+    text = f"{whole}.{part:0{places}d}".rstrip("0").rstrip(".")
+    return "-" + text if number < 0 and text != "0" else text

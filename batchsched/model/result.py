@@ -1,0 +1,59 @@
+"""A schedule with what is known of its quality."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from batchsched.model.evaluator import Evaluation
+from batchsched.model.numbers import Number, plain
+from batchsched.model.schedule import Schedule
+
+Stop: TypeAlias = Literal["time_limit", "memory_limit", "interrupt"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """What `solve` returns. `stopped` says what cut the method short, if anything did.
+
+    `objective` and `lower_bound` are plain numbers; `evaluation.objective` and `exact_bound` are exact.
+    """
+
+    method: str
+    schedule: Schedule
+    evaluation: Evaluation
+    exact_bound: Number | None
+    seconds: float = field(compare=False)
+    stopped: Stop | None = None
+
+    def __post_init__(self) -> None:
+        if self.exact_bound is not None and self.exact_bound > self.evaluation.objective:
+            raise RuntimeError(
+                f"{self.method} claims a lower bound of {self.lower_bound}, "
+                f"above the {self.objective} that its own schedule costs"
+            )
+
+    @property
+    def objective(self) -> int | float:
+        return plain(self.evaluation.objective)
+
+    @property
+    def lower_bound(self) -> int | float | None:
+        return None if self.exact_bound is None else plain(self.exact_bound)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.exact_bound == self.evaluation.objective else "feasible"
+
+    @property
+    def gap(self) -> float | None:
+        """The most that any schedule could save, as a share of `objective`."""
+        return None if self.exact_bound is None else relative_gap(self.evaluation.objective, self.exact_bound)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(method={self.method!r}, status={self.status!r}, objective={self.objective}, "
+            f"lower_bound={self.lower_bound}, seconds={self.seconds:.3g})"
+        )
+
+
+def relative_gap(objective: Number, bound: Number) -> float:
+    return float((objective - bound) / objective) if objective else 0.0
