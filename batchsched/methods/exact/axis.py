@@ -1,0 +1,31 @@
+"""The time axis that prices and bounds share. It begins at the chains' start.
+
+Both place a batch by its family's *delay*: the batch's start, less the processing of the family's earlier
+batches. A run keeps one delay, so cutting delays into cells loses nothing from one batch to the next.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchsched.methods.chains import Chains
+from batchsched.methods.jit import INFINITE, Ints
+
+
+class Axis(NamedTuple):
+    span: int  # time is free after this
+    head_start: int  # the most setup time that going first can spare
+    entry: Ints  # [family] its cheapest setup from another family
+    detour: Ints  # [family] the least time from leaving it to the end of another family's batch
+    first_row: Ints  # [family + 1] numbers the batches
+
+
+def axis_of(chains: Chains, end: int) -> Axis:
+    """For at least two families, and schedules that finish at about `end`."""
+    between = chains.setup[:-1].copy()
+    np.fill_diagonal(between, INFINITE)
+    entry = between.min(axis=0)
+    detour = (between + chains.processing).min(axis=1)
+    length = end - chains.start
+    span = length + min(length // 32 + int(entry.max()), length // 4)
+    return Axis(span, int(entry.max()), entry, detour, np.concatenate(([0], chains.length.cumsum())))

@@ -1,0 +1,102 @@
+"""Alternates pricing and beam search, in rounds of growing effort, until a pass drops nothing.
+
+Effort is counted in work and not in seconds, so a solve that finishes always takes the same path.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from batchsched.methods.budget import Budget
+from batchsched.methods.chains import Chains, end_time, sequence_cost
+from batchsched.methods.exact.axis import Axis, axis_of
+from batchsched.methods.exact.beam import FINISHED, RUNNING, advance, bytes_per_state, start_beam
+from batchsched.methods.exact.pricing import COARSEST_CELLS, first_prices, improved
+from batchsched.methods.exact.states import coding_of, empty_layer
+from batchsched.methods.exact.tables import Tables, build_tables
+from batchsched.methods.exact.trail import sequence_to
+from batchsched.methods.jit import INFINITE, Ints
+
+FIRST_WORK = 1_500_000  # in visits to a cell, each of about a nanosecond
+GROWTH = 4
+WORK_PER_LOOK_UP = 4
+LOOK_UPS_PER_SLICE = 2_000_000
+MOST_TABLE_CELLS = 20_000_000
+BYTES_PER_CELL = 16
+# Pricing ends with the round that closes less than this share of the gap that it leaves.
+WORTHWHILE_GAIN = 0.3
+# The rest of the memory limit is left to the interpreter and the instance.
+MEMORY_SHARE = 0.85
+
+
+class Prover:
+    """Holds the best sequence so far, its cost, and a lower bound."""
+
+    def __init__(self, chains: Chains, sequence: Ints, memory_gb: float) -> None:
+        self.chains = chains
+        self.sequence, self.cost = sequence, sequence_cost(chains, sequence)
+        self.bound = self.cost if len(chains.length) == 1 else 0
+        self._root_bound = -INFINITE
+        self._coding = coding_of(chains)
+        self._memory = int(memory_gb * 1e9 * MEMORY_SHARE)
+
+    def run(self, budget: Budget) -> None:
+        for _ in self.rounds(budget):
+            pass
+
+    def rounds(self, budget: Budget) -> Iterator[None]:
+        """Work until there is a proof or the budget is spent, yielding after each round."""
+        if self.bound == self.cost:
+            return
+        chains, batches = self.chains, len(self.sequence)
+        most_cells = min(self._memory // 3 // BYTES_PER_CELL, MOST_TABLE_CELLS)
+        if batches * 2 * COARSEST_CELLS * BYTES_PER_CELL > self._memory:
+            budget.stopped = budget.stopped or "memory_limit"
+        state_work = WORK_PER_LOOK_UP * (6 * len(chains.length) + 50)
+        axis = axis_of(chains, end_time(chains, self.sequence))
+        prices, tables = first_prices(chains, axis), None
+        work, width, pricing = FIRST_WORK, 16, True
+        while self.bound < self.cost and not budget.spent():
+            if pricing:
+                tables = None  # frees them before the next ones are made
+                axis = axis_of(chains, end_time(chains, self.sequence))
+                prices = improved(chains, axis, prices, work, most_cells, budget)
+                tables = build_tables(chains, axis, prices, min(most_cells, work // 16), budget)
+            if tables is None:
+                return
+            room = self._memory - tables.run.size * BYTES_PER_CELL
+            widest = max(room // bytes_per_state(self._coding), 1)
+
+            earlier_root = self._root_bound
+            scouting_width = max(work // (4 * batches * state_work), 1)
+            self._search(axis, tables, min(scouting_width, widest), budget, proving=False)
+            gain = self._root_bound - earlier_root
+            pricing = pricing and gain > WORTHWHILE_GAIN * (self.cost - self._root_bound)
+
+            spent = self._search(axis, tables, min(width, widest), budget, proving=True)
+            if width >= widest and not pricing and self.bound < self.cost:
+                budget.stopped = budget.stopped or "memory_limit"
+            work *= GROWTH
+            width = min(width * min(max(work // (2 * spent + 1), 3), 16), widest)
+            yield
+
+    def _search(self, axis: Axis, tables: Tables, width: int, budget: Budget, proving: bool) -> int:
+        """One pass, which may improve the sequence and the bound. Returns the work that it took."""
+        if self.bound == self.cost:
+            return 0
+        layer = empty_layer(self._coding, width)
+        beam = start_beam(self.chains, tables, layer, self.cost, proving)
+        progress, status = beam.progress[0], RUNNING
+        while status == RUNNING and not budget.spent():
+            status = advance(self.chains, axis, tables, self._coding, beam, layer, LOOK_UPS_PER_SLICE)
+            least = int(layer.tally[0].least_dropped)
+            if status != FINISHED:
+                least = min(least, int(progress.least_bound))
+            elif progress.states:
+                best = beam.states[np.argmin(beam.states["cost"][: progress.states])]
+                self.sequence = sequence_to(beam.trail, int(best.trail), len(self.sequence))
+                self.cost = int(best.cost)
+            self.bound = max(self.bound, min(-(-least // tables.scale), self.cost))
+            budget.report(self.cost, self.bound)
+        self._root_bound = min(int(progress.root_bound) // tables.scale, self.cost)
+        return int(progress.work) * WORK_PER_LOOK_UP

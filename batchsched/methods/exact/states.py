@@ -1,0 +1,183 @@
+"""The states of the beam search, and the layer that collects them: dominance, and cutting to a width."""
+
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from batchsched.methods.chains import Chains
+from batchsched.methods.jit import INFINITE, Ints, IntTable, inlined, record
+
+STATE = record(
+    bound=np.int64,  # on any whole schedule that begins so, times the tables' scale; INFINITE once beaten
+    cost=np.int64,
+    time=np.int64,
+    weight_left=np.int64,
+    hash=np.int64,  # of the counts; it only finds the bucket, and counts are then compared in full
+    trail=np.int64,
+    last_family=np.int32,
+    next_in_bucket=np.int32,
+)
+States: TypeAlias = Annotated[Any, STATE]
+TALLY = record(size=np.int64, cutoff=np.int64, least_dropped=np.int64)
+Tally: TypeAlias = Annotated[Any, TALLY]
+
+WORD_BITS = 62
+MOST_FAMILIES_COMPARED = 200
+
+
+class Coding(NamedTuple):
+    """Counts of finished batches are bit fields, in as many words as they need."""
+
+    word: Ints  # [family]
+    offset: Ints  # [family]
+    mask: Ints  # [family]
+    hash: Ints  # [family] added for each batch
+    handicap: IntTable  # [a, b] the most by which the next setup can be longer after a than after b
+    handicap_if_done: IntTable  # [a, b] the same when b has no batch left
+
+
+class Layer(NamedTuple):
+    width: int
+    states: States  # room for twice the width; the last one is the candidate in hand
+    counts: IntTable  # [state, word]
+    buckets: Ints  # the first state with each hash, or -1
+    scratch: Ints
+    tally: Tally  # only states with a bound below `cutoff` are taken
+
+
+def coding_of(chains: Chains) -> Coding:
+    fields, word, offset = [], 0, 0
+    for length in chains.length.tolist():
+        if offset + length.bit_length() > WORD_BITS:
+            word, offset = word + 1, 0
+        fields.append((word, offset, (1 << length.bit_length()) - 1))
+        offset += length.bit_length()
+    families = len(fields)
+    setup = chains.setup[:-1]
+    if families <= MOST_FAMILIES_COMPARED:
+        longer = setup[:, None, :] - setup[None, :, :]
+        handicap = longer.max(axis=2)
+        longer[:, range(families), range(families)] = 0
+        handicap_if_done = longer.max(axis=2)
+    else:
+        handicap = handicap_if_done = setup.max(axis=1)[:, None] * (1 - np.eye(families, dtype=np.int64))
+    words, offsets, masks = np.array(fields, np.int64).T.copy()
+    hashes = np.random.default_rng(0).integers(2**40, size=families)
+    return Coding(words, offsets, masks, hashes, handicap, handicap_if_done)
+
+
+def empty_layer(coding: Coding, width: int) -> Layer:
+    room = 2 * width + 1
+    return Layer(
+        width=width,
+        states=np.empty(room, STATE),
+        counts=np.empty((room, coding.word[-1] + 1), np.int64),
+        buckets=np.full(1 << width.bit_length(), -1, np.int64),
+        scratch=np.empty(room, np.int64),
+        tally=np.zeros(1, TALLY),
+    )
+
+
+@inlined
+def count_of(coding: Coding, counts: IntTable, state: int, family: int) -> int:
+    return (counts[state, coding.word[family]] >> coding.offset[family]) & coding.mask[family]
+
+
+@inlined
+def copy_state(states: States, counts: IntTable, source: int, to: States, to_counts: IntTable, target: int) -> None:
+    to[target] = states[source]
+    for word in range(counts.shape[1]):
+        to_counts[target, word] = counts[source, word]
+
+
+@inlined
+def _beats(chains: Chains, coding: Coding, layer: Layer, winner: int, loser: int) -> bool:
+    """Whether the winner can finish as the loser does for no more. Both have done the same batches.
+
+    It then runs at most `lag` later, which costs at most `lag` times the weight that is left.
+    """
+    first, second = layer.states[winner], layer.states[loser]
+    if first.cost > second.cost:
+        return False
+    done = count_of(coding, layer.counts, loser, second.last_family) == chains.length[second.last_family]
+    handicap = coding.handicap_if_done if done else coding.handicap
+    lag = first.time + handicap[first.last_family, second.last_family] - second.time
+    return first.cost + max(lag, 0) * first.weight_left <= second.cost
+
+
+@inlined
+def _link(layer: Layer, state: int) -> None:
+    bucket = layer.states[state].hash & (len(layer.buckets) - 1)
+    layer.states[state].next_in_bucket = layer.buckets[bucket]
+    layer.buckets[bucket] = state
+
+
+@inlined
+def offer(chains: Chains, coding: Coding, layer: Layer) -> None:
+    """Take the candidate unless a state beats it, and strike the states that it beats."""
+    states, tally, candidate = layer.states, layer.tally[0], len(layer.states) - 1
+    rival, vacancy = layer.buckets[states[candidate].hash & (len(layer.buckets) - 1)], -1
+    while rival >= 0:
+        same = states[rival].hash == states[candidate].hash and states[rival].bound != INFINITE
+        for word in range(layer.counts.shape[1] if same else 0):
+            same &= layer.counts[rival, word] == layer.counts[candidate, word]
+        if same:
+            if _beats(chains, coding, layer, rival, candidate):
+                return
+            if _beats(chains, coding, layer, candidate, rival):
+                states[rival].bound, vacancy = INFINITE, rival
+        rival = states[rival].next_in_bucket
+    if vacancy >= 0:
+        states[candidate].next_in_bucket = states[vacancy].next_in_bucket
+    copy_state(states, layer.counts, candidate, states, layer.counts, tally.size if vacancy < 0 else vacancy)
+    if vacancy < 0:
+        _link(layer, tally.size)
+        tally.size += 1
+
+
+@inlined
+def _nth_smallest(values: Ints, rank: int) -> int:
+    low, high = 0, len(values) - 1
+    while low < high:
+        pivot, left, right = values[(low + high) >> 1], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        if rank <= right:
+            high = right
+        elif rank >= left:
+            low = left
+        else:
+            break
+    return values[rank]
+
+
+@inlined
+def trim(layer: Layer, relink: bool) -> None:
+    """Keep the `width` states with the least bounds, and record the least bound that is dropped."""
+    states, tally = layer.states, layer.tally[0]
+    for state in range(tally.size):
+        layer.buckets[states[state].hash & (len(layer.buckets) - 1)] = -1
+        layer.scratch[state] = states[state].bound
+    threshold = _nth_smallest(layer.scratch[: tally.size], layer.width) if tally.size > layer.width else INFINITE
+    ties = 0
+    if threshold < INFINITE:
+        tally.cutoff = min(tally.cutoff, threshold)
+        tally.least_dropped = min(tally.least_dropped, threshold)
+        for rank in range(layer.width):
+            ties += layer.scratch[rank] == threshold
+    kept = 0
+    for state in range(tally.size):
+        tied = ties > 0 and states[state].bound == threshold
+        if tied or states[state].bound < threshold:
+            ties -= tied
+            copy_state(states, layer.counts, state, states, layer.counts, kept)
+            if relink:
+                _link(layer, kept)
+            kept += 1
+    tally.size = kept
