@@ -1,6 +1,6 @@
 """Checks nested data with pydantic, and words each fault with its place, value and remedy."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -38,24 +38,29 @@ def one_of(*names: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def validated(model: type[Model], data: Any, describe: Callable[[Place], str] = dotted) -> Model:
+def validated(
+    model: type[Model], data: Any, describe: Callable[[Place], str] = dotted, other_keys: Iterable[str] = ()
+) -> Model:
+    """`other_keys` are read elsewhere, but belong among the suggestions."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
         problems = []
         for fault in error.errors(include_url=False):
             # Suggestions are slow, and only the first problems are shown.
-            text = _explained(model, fault) if len(problems) < MOST_PROBLEMS_SHOWN else ""
+            text = _explained(model, fault, other_keys) if len(problems) < MOST_PROBLEMS_SHOWN else ""
             place = describe(fault["loc"])
             problems.append(f"{place}: {text}" if place else text)
         raise InputError(listed(problems)) from None
 
 
-def _explained(model: type[BaseModel], fault: Any) -> str:
+def _explained(model: type[BaseModel], fault: Any, other_keys: Iterable[str]) -> str:
     kind, value = fault["type"], fault["input"]
     if kind in ("extra_forbidden", "invalid_key"):
         key = fault["loc"][-1]
-        return f"{shown(key)} is unknown; {suggestion(key, _keys_at(model, fault['loc'][:-1]))}"
+        return (
+            f"{shown(key)} is unknown; {suggestion(key, [*_keys_at(model, fault['loc'][:-1]), *other_keys])}"
+        )
     if kind == "missing":
         return "missing; add it"
     if kind == "value_error":

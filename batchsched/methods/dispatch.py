@@ -1,4 +1,4 @@
-"""The kernel of the six dispatching rules, for the whole model.
+"""The kernel of the dispatching rules, for the whole model.
 
 The machine that is free first picks next. A family's candidate is its arrived jobs with the earliest due
 dates, up to a full batch; if no job has arrived, the machine waits for one.
@@ -12,7 +12,7 @@ import numpy as np
 from batchsched.methods.jit import INFINITE, Floats, FloatTable, Ints, inlined, kernel
 from batchsched.methods.problem import Plan, Shop
 
-EADD, EMDD, MSLACK, GH, BATCS1, BATCS2 = range(6)
+EDD, EADD, EMDD, MSLACK, GH, BATCS1, BATCS2 = range(7)
 
 
 class Rule(NamedTuple):
@@ -67,8 +67,8 @@ def priority(
     """
     first = floor.head[family]
     size = min(floor.tail[family] - first, shop.capacity[family])
-    if rule.kind == EMDD:
-        return now + setup - shop.true_due[floor.queue[first]]
+    if rule.kind in (EDD, EMDD):
+        return now + (setup if rule.kind == EMDD else 0.0) - shop.true_due[floor.queue[first]]
     reference = now + (0.0 if rule.kind == BATCS2 else setup)
     if rule.kind != EADD:
         reference += shop.processing[family]

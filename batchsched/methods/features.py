@@ -17,7 +17,7 @@ def _setup_matrix(problem: "Problem") -> bool:
     return isinstance(setup, dict) and len({time for row in setup.values() for time in row.values()}) > 1
 
 
-def _bridging_setups(problem: "Problem") -> bool:
+def bridging_setups(problem: "Problem") -> bool:
     """Whether s(a,c) > s(a,b) + p(b) + s(b,c) for some family b of several jobs.
 
     An extra batch of b may then pay. The machine's own row needs no check: filling batches in due-date order
@@ -48,7 +48,7 @@ FEATURES: dict[str, Callable[["Problem"], bool]] = {
     "weights": lambda problem: any(job.weight != 1 for job in problem.instance.jobs),
     "weights that differ within a family": _mixed_weights,
     "a setup matrix": _setup_matrix,
-    "setups that break the triangle condition": _bridging_setups,
+    "setups that break the triangle condition": bridging_setups,
     "initial setups (initial_setup)": _initial_setup,
     "a machine state (available, last_family)": _machine_state,
     "a capacity per family": lambda problem: len({*map(problem.instance.capacity_of, problem.families)}) > 1,

@@ -22,7 +22,7 @@ class Limits(Record):
 
 class Reading(Record):
     reading: Annotated[str, one_of("text", "tables")] = Field(
-        "text", description="follow the paper's text, or what its tables imply"
+        "text", description="text or tables: follow the paper's text, or what its tables imply"
     )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchsched.errors import InputError
+from batchsched.errors import NotApplicable
 from batchsched.methods.jit import Floats, Ints, IntTable
 from batchsched.model import Instance, Job, Schedule
 from batchsched.model.numbers import Number, decimal_text
@@ -76,7 +76,7 @@ class Problem:
         work = sum(size * (time + max(setups)) for size, time in zip(sizes, processing, strict=True))
         horizon = max(available + release) + work
         if horizon * max(sum(weight), 1) > LARGEST_COST:
-            raise InputError(
+            raise NotApplicable(
                 f"the numbers are too large or too fine to be handled exactly: a horizon of "
                 f"{decimal_text(horizon * time_unit)} in steps of {decimal_text(time_unit)} times a total "
                 f"weight of {decimal_text(sum(weight) * weight_unit)} in steps of "

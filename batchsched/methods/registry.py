@@ -32,6 +32,7 @@ METHODS = {
     "auto": Method("auto:solve", Auto, "exact where it applies, else search", anytime=True, seeded=True),
     "exact": Method("exact:solve", Memory, "bounded search that proves optima", BEYOND_CHAINS, anytime=True),
     "search": Method("search:solve", Search, "local search with a lower bound", anytime=True, seeded=True),
+    "edd": Method("rules:edd", Record, "rule: earliest due date first, whatever the setups"),
     "eadd": Method("rules:eadd", Reading, "rule: earliest average due date"),
     "emdd": Method("rules:emdd", Reading, "rule: earliest minimum due date"),
     "mslack": Method("rules:mslack", Reading, "rule: least slack"),

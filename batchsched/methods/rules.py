@@ -1,17 +1,33 @@
-"""The six dispatching rules of Kim & Lee (2001), section 2.2."""
+"""The six dispatching rules of Kim & Lee (2001), section 2.2, and plain earliest due date first."""
 
 from itertools import product
 
 import numpy as np
 
 from batchsched.methods.budget import Budget
-from batchsched.methods.dispatch import BATCS1, BATCS2, EADD, EMDD, GH, MSLACK, Rule, dispatch, empty_floor
+from batchsched.methods.dispatch import (
+    BATCS1,
+    BATCS2,
+    EADD,
+    EDD,
+    EMDD,
+    GH,
+    MSLACK,
+    Rule,
+    dispatch,
+    empty_floor,
+)
 from batchsched.methods.jit import INFINITE
 from batchsched.methods.parameters import Batcs1, Batcs2, Reading
 from batchsched.methods.problem import Plan, Problem, Shop, Solution
+from batchsched.validation import Record
 
 K_GRID = [step / 5 for step in range(1, 11)]
 INDICES_PER_SLICE = 2_000_000
+
+
+def edd(problem: Problem, _parameters: Record, budget: Budget) -> Solution:
+    return Solution(apply_rule(problem.shop, EDD, "text", budget)[1])
 
 
 def eadd(problem: Problem, parameters: Reading, budget: Budget) -> Solution:
@@ -42,7 +58,7 @@ def batcs2(problem: Problem, parameters: Batcs2, budget: Budget) -> Solution:
 def best_rule(shop: Shop, budget: Budget) -> tuple[int, Plan]:
     """The cheapest schedule of the rules that there is time for, and its cost."""
     best = apply_rule(shop, BATCS2, "text", budget)
-    for kind, reading in product((BATCS1, GH, EMDD, EADD, MSLACK), ("text", "tables")):
+    for kind, reading in product((BATCS1, EDD, GH, EMDD, EADD, MSLACK), ("text", "tables")):
         if best[0] == 0 or budget.spent():
             break
         best = min(best, apply_rule(shop, kind, reading, budget), key=lambda found: found[0])
@@ -67,7 +83,9 @@ def apply_rule(
     for start in range(0, len(settings), per_slice):
         if start and budget.spent():
             break
-        cost, batches = dispatch(rule, shop, floor, settings[start : start + per_slice], best_cost, trial, best)
+        cost, batches = dispatch(
+            rule, shop, floor, settings[start : start + per_slice], best_cost, trial, best
+        )
         if batches:
             best_cost, best_batches = cost, batches
     return best_cost, Plan(best.machine[:best_batches], best.size[:best_batches], best.jobs)

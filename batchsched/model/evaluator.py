@@ -100,7 +100,10 @@ def _timing_faults(
             elif batch.start < free:
                 yield index, f"overlaps the batch before it, which ends at {time_text(free)}"
             elif batch.start < free + setup:
-                yield index, f"starts before its setup of {decimal_text(setup)} ends at {time_text(free + setup)}"
+                yield (
+                    index,
+                    f"starts before its setup of {decimal_text(setup)} ends at {time_text(free + setup)}",
+                )
             free, last_family = max(free, batch.end), batch.family
 
 

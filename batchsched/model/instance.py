@@ -125,7 +125,7 @@ class Instance:
             families=lambda given: _records(given, Family, MOST_FAMILIES),
             jobs=lambda given: _records(given, Job, MOST_JOBS),
             capacity=lambda given: None if given is None else count(given),
-            machines=_machines,
+            machines=checked_machines,
         )
         refuse(self._reference_problems())
         _settle(self, setup=self._checked_setup, initial_setup=self._checked_initial_setup)
@@ -214,7 +214,7 @@ def _records(given: Any, kind: type[Item], most: int) -> tuple[Item, ...]:
     return records
 
 
-def _machines(given: Any) -> tuple[Machine, ...]:
+def checked_machines(given: Any) -> tuple[Machine, ...]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         number = count(given)
         if number > MOST_MACHINES:

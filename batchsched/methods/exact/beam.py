@@ -57,7 +57,15 @@ def start_beam(chains: Chains, tables: Tables, layer: Layer, incumbent: int, pro
     counts = np.zeros((layer.width, layer.counts.shape[1]), np.int64)
     # A narrow beam's states share few runs when the chains are long.
     nodes = NODES_PER_STATE * layer.width + min(layer.width * int(chains.length.sum()), 2**20)
-    return Beam(incumbent, proving, states, counts, np.empty(nodes, NODE), progress, *np.empty((2, families), np.int64))
+    return Beam(
+        incumbent,
+        proving,
+        states,
+        counts,
+        np.empty(nodes, NODE),
+        progress,
+        *np.empty((2, families), np.int64),
+    )
 
 
 @inlined
@@ -77,7 +85,14 @@ def _waiting(tables: Tables, beam: Beam, time: int, but: int) -> int:
 
 @inlined
 def _try_child(
-    chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, state: int, family: int
+    chains: Chains,
+    axis: Axis,
+    tables: Tables,
+    coding: Coding,
+    beam: Beam,
+    layer: Layer,
+    state: int,
+    family: int,
 ) -> None:
     parent, row = beam.states[state], beam.row[family]
     batch = row - axis.first_row[family]
@@ -161,7 +176,9 @@ def _descend(tables: Tables, beam: Beam, layer: Layer) -> bool:
 
 
 @kernel
-def advance(chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, work: int) -> int:
+def advance(
+    chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, work: int
+) -> int:
     """Go on for about `work` look-ups. Once FINISHED, the states left are schedules that beat the incumbent."""
     progress = beam.progress[0]
     stop = progress.work + work

@@ -3,8 +3,6 @@
 Effort is counted in work and not in seconds, so a solve that finishes always takes the same path.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from batchsched.methods.budget import Budget
@@ -41,11 +39,7 @@ class Prover:
         self._memory = int(memory_gb * 1e9 * MEMORY_SHARE)
 
     def run(self, budget: Budget) -> None:
-        for _ in self.rounds(budget):
-            pass
-
-    def rounds(self, budget: Budget) -> Iterator[None]:
-        """Work until there is a proof or the budget is spent, yielding after each round."""
+        """Work until there is a proof, or the budget or the memory is spent."""
         if self.bound == self.cost:
             return
         chains, batches = self.chains, len(self.sequence)
@@ -78,7 +72,6 @@ class Prover:
                 budget.stopped = budget.stopped or "memory_limit"
             work *= GROWTH
             width = min(width * min(max(work // (2 * spent + 1), 3), 16), widest)
-            yield
 
     def _search(self, axis: Axis, tables: Tables, width: int, budget: Budget, proving: bool) -> int:
         """One pass, which may improve the sequence and the bound. Returns the work that it took."""

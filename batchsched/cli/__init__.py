@@ -1,0 +1,75 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from batchsched.cli import check, example, generate, methods, report, run, solve
+from batchsched.errors import InputError, OutOfTime
+from batchsched.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for command in (
+    solve.solve,
+    check.check,
+    example.example,
+    generate.generate,
+    run.run,
+    report.report,
+    methods.methods,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"batchsched {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Schedules batch machines with job families and setups for least total tardiness."""
+
+
+class _Notes(logging.Handler):
+    """Each note once, on standard error."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self._said:
+            self._said.add(text)
+            print(text, file=sys.stderr, flush=True)
+
+
+def main() -> None:
+    # A file or pipe gets UTF-8 whatever the locale; a terminal gets what it can show.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    logger = logging.getLogger("batchsched")
+    logger.handlers, logger.propagate = [_Notes()], False
+    logger.setLevel(logging.INFO)
+    try:
+        app(prog_name="batchsched")
+    except (InputError, OutOfTime) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        print(
+            f"Error: {error.filename or 'output'}: {error.strerror}; check the path and the free space",
+            file=sys.stderr,
+        )
+        sys.exit(2)

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from batchsched.errors import InputError
+
+EXAMPLE = Path(__file__).parents[1] / "example-queue.csv"
+OPTIONS = '--start "2026-03-02 06:00" --machines 2 --setup 45'
+
+
+def example(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("queue.csv"),
+) -> None:
+    """Write a small queue to try `solve` on."""
+    from batchsched.formats.text import write_text
+
+    text = EXAMPLE.read_text(encoding="utf-8")
+    if file.suffix.lower() != ".csv":
+        raise InputError(f"{file}: the example is a CSV file; end its name in .csv")
+    if file.is_file() and file.read_text(encoding="utf-8", errors="replace") != text:
+        raise InputError(f"{file}: exists already; give another name")
+    write_text(file, text)
+    print(f"Wrote {file}. Try:\n  batchsched solve {file} {OPTIONS} --out plan.xlsx --gantt plan.png")

@@ -1,0 +1,137 @@
+"""The instances of an experiment, one at a time."""
+
+import csv
+import glob
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from batchsched.errors import InputError, located, shown
+from batchsched.experiment.schema import Instances
+from batchsched.formats.benchmarks import numbers_in
+from batchsched.formats.instances import instance_content, read_instances
+from batchsched.formats.json_text import json_document
+from batchsched.formats.text import read_text
+from batchsched.generator import LEVEL_CHECKS, generate, instance_name
+from batchsched.model import Instance
+from batchsched.model.numbers import Number, exact, plain
+
+
+@dataclass(frozen=True)
+class Case:
+    """`digest` stands for the content. A generated instance travels as its arguments, and is made where used."""
+
+    name: str
+    digest: str
+    factors: dict[str, Any]
+    source: Instance | dict[str, Any]
+    best_known: Number | None = None
+
+    def instance(self) -> Instance:
+        return self.source if isinstance(self.source, Instance) else generate(**self.source)
+
+
+def cases_of(instances: Instances, seed: int, config_folder: Path) -> Iterator[Case]:
+    return _from_files(instances, config_folder) if instances.files else _generated(instances, seed)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def _content_digest(instance: Instance) -> str:
+    return _digest(json_document(instance_content(instance)))
+
+
+def _generated(instances: Instances, seed: int) -> Iterator[Case]:
+    # The arguments fix the content as long as the generator behaves the same, which a sample shows.
+    behaviour = _content_digest(generate(7, 45, B=3, w=1.3, tau=0.55, R=0.7))
+    for cell in product(*(getattr(instances, factor) for factor in LEVEL_CHECKS)):
+        levels = dict(zip(LEVEL_CHECKS, cell, strict=True))
+        factors = {factor: plain(level) for factor, level in levels.items()}
+        size = {"families": levels["m"], "jobs": levels["m"] * levels["n_j"], "machines": 1}
+        for replicate in range(1, instances.replicates + 1):
+            name = instance_name(levels, replicate)
+            yield Case(
+                name,
+                _digest(f"{behaviour}/{seed}/{name}"),
+                factors | {"replicate": replicate} | size,
+                levels | {"seed": seed, "replicate": replicate},
+            )
+
+
+def _from_files(instances: Instances, config_folder: Path) -> Iterator[Case]:
+    tables = [
+        path for pattern in instances.best_known for path in _matches(pattern, config_folder, "best_known")
+    ]
+    by_name: dict[str, Number] = {}
+    in_order: list[Number] = []
+    for table in tables:
+        with located(table):
+            _read_best_known(table, by_name, in_order)
+    matched = (path for pattern in instances.files for path in _matches(pattern, config_folder, "files"))
+    paths = [path for path in dict.fromkeys(matched) if path not in tables]
+    if not paths:
+        raise InputError("instances.files: only the table of best-known values matches; check the pattern")
+    # Files of one name in several folders are told apart by their folders.
+    root = Path(os.path.commonpath([path.absolute().parent for path in paths]))
+    position = 0
+    for path in paths:
+        file = path.absolute().relative_to(root)
+        found = read_instances(path, instances.format)
+        for number, instance in enumerate(found, 1):
+            name = file.with_suffix("").as_posix() + (f"-{number}" if len(found) > 1 else "")
+            listed = (
+                by_name[key] for key in (name, file.as_posix(), path.name, instance.name) if key in by_name
+            )
+            best_known = in_order[position] if position < len(in_order) else next(listed, None)
+            sizes = {key: len(getattr(instance, key)) for key in ("families", "jobs", "machines")}
+            yield Case(
+                name, _content_digest(instance), {"file": file.as_posix()} | sizes, instance, best_known
+            )
+            position += 1
+    if in_order and len(in_order) != position:
+        raise InputError(f"{tables[0]}: {len(in_order)} values for {position} instances; give one for each")
+
+
+def _matches(pattern: str, config_folder: Path, key: str) -> list[Path]:
+    """A relative pattern is tried from the config's folder, then from the current one."""
+    expanded = os.path.expanduser(os.path.expandvars(pattern))
+    if unset := re.search(r"\$\{(\w+)\}", expanded):
+        raise InputError(
+            f"instances.{key}: {shown(pattern)} needs the variable {unset[1]}; set it to the data's folder"
+        )
+    for folder in (config_folder, Path()):
+        literal = [expanded] if (folder / expanded).is_file() else []
+        paths = [folder / match for match in literal or glob.glob(expanded, root_dir=folder, recursive=True)]
+        if files := [path for path in paths if path.is_file()]:
+            return sorted(files, key=_natural_order)
+    raise InputError(f"instances.{key}: no file matches {shown(expanded)}; check the path")
+
+
+def _natural_order(path: Path) -> list[Any]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", str(path)))]
+
+
+def _read_best_known(path: Path, by_name: dict[str, Number], in_order: list[Number]) -> None:
+    text = read_text(path).strip()
+    if not re.match(r"[^\n]*[A-Za-z]", text):
+        in_order += numbers_in(text)
+        return
+    lines = text.split("\n")
+    header, *rows = csv.reader(lines, delimiter=max(",;\t", key=lines[0].count))
+    header = [title.strip().lower() for title in header]
+    if not {"instance", "best_known"} <= set(header):
+        raise InputError(
+            f"line 1: {shown(lines[0])} lacks a column; name two of them instance and best_known"
+        )
+    for line, row in enumerate(rows, 2):
+        cells = dict(zip(header, map(str.strip, row), strict=False))
+        if cells.get("best_known"):
+            with located(f"line {line}, best_known"):
+                by_name[cells.get("instance", "")] = exact(cells["best_known"])

@@ -1,0 +1,55 @@
+"""An experiment as plain files: its instances, its runs, and the schedules that beat a best-known value."""
+
+import json
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from batchsched.experiment.cases import cases_of
+from batchsched.experiment.schema import Instances
+from batchsched.experiment.store import CURRENT_RUNS, Store
+from batchsched.formats.instances import write_instance
+from batchsched.formats.text import write_csv, write_text
+
+RUNS_FILE = "runs.csv"
+RUN_COLUMNS = ("method", "seed", "status", "objective", "lower_bound", "seconds", "best_known", "reason")
+FORMAT = 1
+
+
+def export_instances(instances: Instances, seed: int, config_folder: Path, folder: Path) -> int:
+    """Returns how many were written."""
+    index: list[list[Any]] = []
+    for case in tqdm(cases_of(instances, seed, config_folder), unit="instance", disable=None, leave=False):
+        write_instance(case.instance(), folder / f"{case.name}.json")
+        factors = {"source" if key == "file" else key: level for key, level in case.factors.items()}
+        index = index or [["instance", "file", *factors, "format"]]
+        index.append([case.name, f"{case.name}.json", *factors.values(), FORMAT])
+    write_csv(folder / "index.csv", index)
+    return len(index) - 1
+
+
+def export_runs(store: Store, folder: Path) -> None:
+    write_csv(folder / RUNS_FILE, _rows(store))
+    improved = f"SELECT name, label, seed, schedule {CURRENT_RUNS} WHERE schedule IS NOT NULL"
+    for name, label, seed, schedule in store.query(improved):
+        file = re.sub(r"[^\w.-]", "_", f"{name}.{label}.{seed or 0}")
+        write_text(folder / "improved" / f"{file[-200:]}.json", schedule)
+
+
+def _rows(store: Store) -> Iterator[tuple[Any, ...]]:
+    first = store.query("SELECT factors FROM cases LIMIT 1").fetchone()
+    yield "instance", *(json.loads(first[0]) if first else ()), *RUN_COLUMNS, "format"
+    last_factors, levels = None, ()
+    for name, factors, label, seed, status, objective, bound, seconds, best_known, reason in store.query(
+        "SELECT name, factors, label, seed, status, objective, lower_bound, round(seconds, 6), best_known, reason"
+        f"{CURRENT_RUNS} ORDER BY cases.position, variants.position"
+    ):
+        if factors != last_factors:
+            last_factors, levels = factors, tuple(json.loads(factors).values())
+        # As text, a negative bound would be guarded like a formula.
+        bound = bound and Decimal(bound)
+        yield name, *levels, label, seed, status, objective, bound, seconds, best_known, reason, FORMAT

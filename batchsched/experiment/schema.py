@@ -1,0 +1,132 @@
+"""The keys of an experiment's config."""
+
+import re
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+
+from batchsched.errors import InputError, shown
+from batchsched.formats.instances import READERS
+from batchsched.generator import DEFAULT_SEED, LEVEL_CHECKS, TABLE3_LEVELS, TABLE3_REPLICATES, check_size
+from batchsched.methods.parameters import Count, Positive, Seed
+from batchsched.model.instance import name_text
+from batchsched.validation import Record, one_of
+
+MEASURES = (
+    "gap_to_optimum",
+    "gap_to_best_known",
+    "gap_to_bound",
+    "certified_gap",
+    "ratio_to_worst",
+    "share_optimal",
+    "share_proved",
+    "share_best_known",
+    "objective",
+    "seconds",
+)
+PUBLISHED_TABLES = ("table4", "table5", "table6", "table7")
+
+Item = TypeVar("Item")
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    seen = set()
+    for value in values:
+        if value in seen:
+            raise InputError(
+                f"{shown(value if isinstance(value, str | int) else float(value))} is there twice; keep one"
+            )
+        seen.add(value)
+    return values
+
+
+def _known_format(version: Any) -> int:
+    if version != 1:
+        raise InputError(f"{shown(version)} is not a version that this batchsched reads; use 1, or upgrade")
+    return 1
+
+
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w .+-]{0,99}", name):
+        raise InputError(f"{shown(name)} cannot name a file; use letters, digits, spaces, '.', '-' and '_'")
+    return name
+
+
+Several = Annotated[list[Item], BeforeValidator(_as_list)]
+Distinct = Annotated[list[Item], Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_distinct)]
+Text = Annotated[str, BeforeValidator(lambda value: name_text(str(value) if type(value) is float else value))]
+FileName = Annotated[Text, AfterValidator(_file_name)]
+
+
+def _level(factor: str) -> AfterValidator:
+    return AfterValidator(LEVEL_CHECKS[factor])
+
+
+def _table3(factor: str) -> Any:
+    return Field(TABLE3_LEVELS[factor], validate_default=True)
+
+
+class Instances(Record):
+    m: Distinct[Annotated[Any, _level("m")]] = _table3("m")
+    n_j: Distinct[Annotated[Any, _level("n_j")]] = _table3("n_j")
+    B: Distinct[Annotated[Any, _level("B")]] = _table3("B")
+    w: Distinct[Annotated[Any, _level("w")]] = _table3("w")
+    tau: Distinct[Annotated[Any, _level("tau")]] = _table3("tau")
+    R: Distinct[Annotated[Any, _level("R")]] = _table3("R")
+    replicates: Count = TABLE3_REPLICATES
+    files: Distinct[Text] = []
+    format: Annotated[str, one_of(*READERS)] = "json"
+    best_known: Several[Text] = []
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        for_files = self.model_fields_set & {"files", "format", "best_known"}
+        for_generator = self.model_fields_set - for_files
+        if for_files and not self.files:
+            raise InputError(f"{min(for_files)} goes with files; add files, or remove it")
+        if for_files and for_generator:
+            raise InputError(f"{min(for_generator)} is for generated instances; remove it, or remove files")
+        check_size(max(self.m), max(self.n_j))
+        return self
+
+
+class MethodEntry(Record):
+    """Any other key is a parameter of the method."""
+
+    model_config = ConfigDict(extra="allow")
+
+    method: Text
+    label: Text | None = None
+    time_limit: Positive | None = None
+    seeds: Distinct[Seed] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"method": value} if isinstance(value, str) else value
+
+
+class TableEntry(Record):
+    name: FileName
+    title: Text | None = None
+    measure: Annotated[str, one_of(*MEASURES)]
+    rows: Several[Text] = []
+    margins: Several[Text] = []
+    methods: Distinct[Text] | None = None
+    published: Annotated[str, one_of(*PUBLISHED_TABLES)] | None = None
+
+
+class ConfigFile(Record):
+    format: Annotated[Any, AfterValidator(_known_format)] = 1
+    name: FileName | None = None
+    seed: Seed = DEFAULT_SEED
+    time_limit: Positive | None = None
+    memory_limit: Positive = 4.0
+    seeds: Distinct[Seed] | None = None
+    instances: Instances
+    methods: Annotated[list[MethodEntry], Field(min_length=1), BeforeValidator(_as_list)]
+    tables: Several[TableEntry] = []

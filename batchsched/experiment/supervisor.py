@@ -1,0 +1,146 @@
+"""Keeps a worker process, and turns its hang, its greed for memory or its death into a failed run.
+
+A pool of processes cannot tell which task killed a worker, nor stop just one; so each thread of the pool,
+local or on Dask, supervises a process of its own.
+"""
+
+import logging
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from time import monotonic, sleep
+
+import psutil
+
+from batchsched.experiment.config import Variant
+from batchsched.experiment.tasks import Run, Task
+
+WATCH_INTERVAL = 0.1
+LOADING_ALLOWANCE = 900.0
+IDLE_ALLOWANCE = 120.0  # a Dask worker outlives the experiment
+# Past a limit and a tenth of it. Built-in methods stop themselves, so only a busy machine makes them late.
+PLUGIN_GRACE, BUILT_IN_GRACE, GRACE_PER_JOB = 1.0, 10.0, 1e-4
+
+
+class WorkerProcess:
+    def __init__(self) -> None:
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-u", "-m", "batchsched.experiment.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,  # keeps Ctrl-C for the driver, and groups what a method starts
+        )
+        self._deadline, self._memory_gb = monotonic() + LOADING_ALLOWANCE, math.inf
+        self._started = False
+        self._verdict: str | None = None
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def alive(self) -> bool:
+        return self._verdict is None and self._process.poll() is None
+
+    def kill(self, verdict: str) -> None:
+        self._verdict = self._verdict or verdict
+        if hasattr(os, "killpg"):
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+
+    def run(self, task: Task, record: Callable[[Run], None]) -> int:
+        """Run variants until the process is lost, and return how many were dealt with."""
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests and replies
+        done = 0
+        try:
+            self._expect(task, task.variants[0])
+            requests.write(pickle.dumps(task))
+            requests.flush()
+            while done < len(task.variants):
+                kind, content = pickle.load(replies)
+                self._started = True
+                if kind == "note":
+                    logging.getLogger("batchsched").info(content)
+                elif kind == "loading":
+                    self._deadline = monotonic() + LOADING_ALLOWANCE
+                else:
+                    if kind == "run":
+                        record(content)
+                        done += 1
+                    if done < len(task.variants):
+                        self._expect(task, task.variants[done])
+            self._deadline = monotonic() + IDLE_ALLOWANCE
+            return done
+        except (EOFError, OSError, pickle.UnpicklingError):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            self.kill("crashed")
+            if self._verdict != "closed":
+                record(self._post_mortem(task, task.variants[done]))
+            return done + 1
+
+    def _expect(self, task: Task, variant: Variant) -> None:
+        grace = (PLUGIN_GRACE if variant.plugin else BUILT_IN_GRACE) + GRACE_PER_JOB * task.case.factors[
+            "jobs"
+        ]
+        self._deadline = monotonic() + (
+            1.1 * variant.time_limit + grace if self._started else LOADING_ALLOWANCE
+        )
+        self._memory_gb = variant.memory_limit
+
+    def _watch(self) -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            while self.alive():
+                if monotonic() > self._deadline:
+                    self.kill("timeout")
+                elif process.memory_info().rss > self._memory_gb * 1e9:
+                    self.kill("out_of_memory")
+                sleep(WATCH_INTERVAL)
+        # Whatever the method started may still hold the pipe open.
+        self.kill("crashed")
+
+    def _post_mortem(self, task: Task, variant: Variant) -> Run:
+        code = self._process.returncode
+        reasons = {
+            "timeout": f"stopped past its time_limit of {variant.time_limit:g} s",
+            "out_of_memory": f"stopped past the memory_limit of {variant.memory_limit:g} GB",
+            "crashed": f"its worker died of signal {-code} ({signal.strsignal(-code)})"
+            if code < 0
+            else f"its worker ended with exit code {code}",
+        }
+        status = self._verdict or "crashed"
+        return Run(task.case.digest, variant.key, status, reason=reasons[status])
+
+
+class Crew:
+    """A worker process for each thread that asks for one."""
+
+    def __init__(self) -> None:
+        self._workers: dict[int, WorkerProcess] = {}
+        self._lock = threading.Lock()
+        self.closed = False
+
+    def run(self, task: Task, record: Callable[[Run], None]) -> None:
+        while task.variants:
+            with self._lock:
+                if self.closed:
+                    return
+                worker = self._workers.get(threading.get_ident())
+                if worker is None or not worker.alive():
+                    worker = self._workers[threading.get_ident()] = WorkerProcess()
+            task = replace(task, variants=task.variants[worker.run(task, record) :])
+
+    def close(self) -> None:
+        with self._lock:
+            self.closed = True
+            for worker in self._workers.values():
+                worker.kill("closed")

@@ -1,0 +1,32 @@
+"""What goes to a worker, and what comes back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from batchsched.experiment.cases import Case
+from batchsched.experiment.config import Variant
+from batchsched.version import __version__
+
+SOLVED = ("optimal", "feasible")
+# A run with any other status failed, and is tried again by the next `run`.
+FINAL = (*SOLVED, "not_applicable")
+
+
+@dataclass(frozen=True)
+class Task:
+    case: Case
+    variants: list[Variant]
+    version: str = __version__
+
+
+class Run(NamedTuple):
+    """Objectives and bounds are decimal text, so that they stay exact."""
+
+    instance: str
+    variant: str
+    status: str
+    objective: str | None = None
+    lower_bound: str | None = None
+    seconds: float | None = None
+    reason: str | None = None
+    schedule: str | None = None  # kept only where it beats the best-known value

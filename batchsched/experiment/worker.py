@@ -1,0 +1,131 @@
+"""The process that runs methods. It reads tasks from its standard input, and ends when that does."""
+
+import atexit
+import logging
+import os
+import pickle
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any, BinaryIO
+
+from batchsched.errors import InvalidSchedule, NotApplicable, OutOfTime
+from batchsched.experiment.config import Variant
+from batchsched.experiment.plugins import call_plugin, load_function
+from batchsched.experiment.tasks import Run, Task
+from batchsched.formats.results import result_json
+from batchsched.methods.registry import find_method
+from batchsched.model import Instance, Result
+from batchsched.model.numbers import decimal_text
+from batchsched.version import __version__
+
+LONGEST_REASON = 1000
+STATUS_OF_ERROR = {NotApplicable: "not_applicable", OutOfTime: "timeout", InvalidSchedule: "invalid"}
+
+Solver = Callable[[Instance], Result]
+
+
+class Worker(logging.Handler):
+    """Sends ("loading" | "running" | "note" | "run", content) messages."""
+
+    def __init__(self, replies: BinaryIO) -> None:
+        super().__init__()
+        self._replies = replies
+        self._solvers: dict[str, Solver] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send("note", record.getMessage())
+
+    def _send(self, kind: str, content: Any = None) -> None:
+        self._replies.write(pickle.dumps((kind, content)))
+        self._replies.flush()
+
+    def work(self, task: Task) -> None:
+        instance = task.case.instance()
+        for variant in task.variants:
+            self._send("run", self._attempt(task, variant, instance))
+
+    def _attempt(self, task: Task, variant: Variant, instance: Instance) -> Run:
+        try:
+            if task.version != __version__:
+                raise RuntimeError(f"the worker has batchsched {__version__}; install {task.version} there")
+            if variant.key not in self._solvers:
+                self._send("loading")
+                self._solvers[variant.key] = _solver(variant)
+                self._send("running")
+            result = self._solvers[variant.key](instance)
+        except BaseException as error:  # A method may even call sys.exit.
+            status, reason = _failure(error)
+            return Run(
+                task.case.digest, variant.key, status, reason=" ".join(reason.split())[:LONGEST_REASON]
+            )
+        objective, best_known = result.evaluation.objective, task.case.best_known
+        return Run(
+            task.case.digest,
+            variant.key,
+            result.status,
+            decimal_text(objective),
+            None if result.exact_bound is None else decimal_text(result.exact_bound),
+            result.seconds,
+            result.stopped,
+            result_json(result) if best_known is not None and objective < best_known else None,
+        )
+
+
+def _solver(variant: Variant) -> Solver:
+    limits: dict[str, Any] = {"time_limit": variant.time_limit, "seed": variant.seed or 0}
+    if variant.plugin:
+        function = load_function(variant.plugin)
+        return partial(call_plugin, function, variant.label, limits=limits, parameters=variant.parameters)
+    from batchsched.methods.solver import solve
+
+    find_method(variant.method).load()
+    if variant.time_limit == float("inf"):
+        del limits["time_limit"]
+    return partial(solve, method=variant.method, **limits, **variant.parameters)
+
+
+def _failure(error: BaseException) -> tuple[str, str]:
+    for kind, status in STATUS_OF_ERROR.items():
+        if isinstance(error, kind):
+            return status, str(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    reason = f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+    return "out_of_memory" if isinstance(error, MemoryError) else "error", reason
+
+
+def _listen(requests: BinaryIO, tasks: "SimpleQueue[Task]") -> None:
+    """Runs beside the method, so that the worker ends with its driver even in the middle of a run."""
+    try:
+        while True:
+            tasks.put(pickle.load(requests))
+    finally:
+        atexit._run_exitfuncs()
+        if hasattr(os, "killpg"):
+            os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(0)
+
+
+def main() -> None:
+    # A method that prints or reads must not touch the two pipes.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    worker = Worker(replies)
+    logging.getLogger("batchsched").addHandler(worker)
+    logging.getLogger("batchsched").setLevel(logging.INFO)
+    tasks: SimpleQueue[Task] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
+    try:
+        while True:
+            worker.work(tasks.get())
+    except BrokenPipeError:
+        return
+
+
+if __name__ == "__main__":
+    main()

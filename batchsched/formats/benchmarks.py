@@ -1,0 +1,88 @@
+"""Readers for three public benchmark sets."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from batchsched.errors import InputError, located, shown
+from batchsched.formats.text import read_text
+from batchsched.model import Family, Instance, Job
+from batchsched.model.numbers import Number, count, exact
+
+WTSDS_SECTIONS = ("Process Times:", "Weights:", "Duedates:", "Setup Times:", "End Problem Specification")
+
+
+def numbers_in(text: str, first_line: int = 1) -> list[Number]:
+    numbers: list[Number] = []
+    for line, content in enumerate(text.splitlines(), first_line):
+        with located(f"line {line}"):
+            numbers += map(exact, content.split())
+    return numbers
+
+
+def read_orlib(path: Path) -> list[Instance]:
+    """OR-Library weighted tardiness: n processing times, n weights and n due dates, instance after instance."""
+    named = re.search(r"[1-9]\d{0,5}", path.stem)
+    if not named:
+        raise InputError("the file's name must give the number of jobs; call it, say, wt40.txt")
+    size, numbers = int(named[0]), numbers_in(read_text(path))
+    if not numbers or len(numbers) % (3 * size):
+        raise InputError(
+            f"{len(numbers)} numbers do not make instances of {size} jobs; check the file's name"
+        )
+    instances = []
+    for index, start in enumerate(range(0, len(numbers), 3 * size), 1):
+        times, weights, dues = (numbers[start + part * size : start + (part + 1) * size] for part in range(3))
+        with located(f"instance {index}"):
+            instances.append(Instance(*_lone_jobs(times, weights, dues), 1, name=f"{path.stem}-{index}"))
+    return instances
+
+
+def read_wtsds(path: Path) -> list[Instance]:
+    """Cicirello's weighted tardiness with sequence-dependent setups."""
+    text = read_text(path)
+    starts = [text.find(title) for title in WTSDS_SECTIONS]
+    if -1 in starts:
+        raise InputError(f"the line {shown(WTSDS_SECTIONS[starts.index(-1)])} is missing; check the format")
+    times, weights, dues, setups = (
+        numbers_in(text[start + len(title) : stop], text.count("\n", 0, start) + 1)
+        for title, (start, stop) in zip(WTSDS_SECTIONS, pairwise(starts), strict=False)
+    )
+    if not len(times) == len(weights) == len(dues) or len(setups) % 3:
+        raise InputError("the sections differ in length; give each job a time, a weight and a due date")
+    matrix: dict[str, dict[str, Number]] = {}
+    for source, target, time in zip(setups[::3], setups[1::3], setups[2::3], strict=True):
+        matrix.setdefault(f"J{source + 1}", {})[f"J{target + 1}"] = time
+    initial = matrix.pop("J0", {})
+    return [Instance(*_lone_jobs(times, weights, dues), 1, matrix, initial_setup=initial, name=path.stem)]
+
+
+def read_chiang(path: Path) -> list[Instance]:
+    """Chiang, Cheng & Fu's parallel batch machines with release times."""
+    numbers = numbers_in(read_text(path))
+    if len(numbers) < 4:
+        raise InputError("the header is cut short; it gives machines, jobs per family, capacity and families")
+    with located("header"):
+        machines, size, capacity, family_count = map(count, numbers[:4])
+    expected = 4 + family_count * (1 + 3 * size)
+    if len(numbers) != expected:
+        raise InputError(f"there are {len(numbers)} numbers where the header implies {expected}; check it")
+    families = [Family(f"F{index + 1}", time) for index, time in enumerate(numbers[4 : 4 + family_count])]
+    rest = numbers[4 + family_count :]
+    jobs = []
+    for index, (release, due, weight) in enumerate(zip(rest[::3], rest[1::3], rest[2::3], strict=True)):
+        family = families[index // size].name
+        with located(f"job {index + 1}"):
+            jobs.append(Job(f"{family}-{index % size + 1}", family, due, weight, release))
+    return [Instance(families, jobs, capacity, machines=machines, name=path.stem)]
+
+
+def _lone_jobs(
+    times: list[Number], weights: list[Number], dues: list[Number]
+) -> tuple[list[Family], list[Job]]:
+    families, jobs = [], []
+    for number, (time, weight, due) in enumerate(zip(times, weights, dues, strict=True), 1):
+        with located(f"job {number}"):
+            families.append(Family(f"J{number}", time))
+            jobs.append(Job(f"J{number}", f"J{number}", due, weight))
+    return families, jobs

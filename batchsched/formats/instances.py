@@ -1,0 +1,136 @@
+"""Instance files."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import Field
+
+from batchsched.errors import InputError, located, refuse, shown, suggestion
+from batchsched.formats.benchmarks import read_chiang, read_orlib, read_wtsds
+from batchsched.formats.json_text import json_document, read_json
+from batchsched.formats.text import write_text
+from batchsched.model import Family, Instance, Job, Machine
+from batchsched.model.instance import MOST_FAMILIES, MOST_JOBS, MOST_MACHINES
+from batchsched.validation import Record, validated
+
+Item = TypeVar("Item")
+
+
+# These fix the keys; the model's own classes check the values.
+class FamilyEntry(Record):
+    name: Any
+    processing_time: Any
+    capacity: Any = None
+
+
+class JobEntry(Record):
+    id: Any
+    family: Any
+    due: Any
+    weight: Any = 1
+    release: Any = 0
+
+
+class MachineEntry(Record):
+    name: Any
+    available: Any = 0
+    last_family: Any = None
+
+
+class MachineList(Record):
+    machines: Annotated[list[MachineEntry], Field(max_length=MOST_MACHINES)]
+
+
+class InstanceFile(Record):
+    format: Any = None
+    name: str | int | None = None
+    capacity: Any = None
+    setup: Any = 0
+    initial_setup: Any = 0
+    machines: Any = 1
+    families: Annotated[list[FamilyEntry], Field(max_length=MOST_FAMILIES)]
+    jobs: Annotated[list[JobEntry], Field(max_length=MOST_JOBS)]
+
+
+def _read_json_instance(path: Path) -> list[Instance]:
+    file = validated(InstanceFile, read_json(path))
+    problems: list[str] = []
+    families, jobs = (
+        _built(Family, "families", file.families, problems),
+        _built(Job, "jobs", file.jobs, problems),
+    )
+    machines = file.machines
+    if isinstance(machines, list):
+        machines = _built(
+            Machine, "machines", validated(MachineList, {"machines": machines}).machines, problems
+        )
+    refuse(problems)
+    name = path.stem if file.name is None else str(file.name)
+    return [
+        Instance(
+            families,
+            jobs,
+            file.capacity,
+            file.setup,
+            initial_setup=file.initial_setup,
+            machines=machines,
+            name=name,
+        )
+    ]
+
+
+def _built(kind: Callable[..., Item], key: str, entries: Sequence[Record], problems: list[str]) -> list[Item]:
+    built = []
+    for index, entry in enumerate(entries):
+        values = vars(entry)
+        try:
+            built.append(kind(**values))
+        except InputError as error:
+            problems.append(f"{key}[{index}].{error} (in {shown(values.get('id', values.get('name')))})")
+    return built
+
+
+READERS = {"json": _read_json_instance, "orlib": read_orlib, "wtsds": read_wtsds, "chiang": read_chiang}
+
+
+def read_instances(path: Path, format: str) -> list[Instance]:
+    if format not in READERS:
+        raise InputError(f"format {shown(format)} is unknown; {suggestion(format, READERS)}")
+    with located(path):
+        return READERS[format](path)
+
+
+def read_instance(path: str | PathLike[str], format: str = "json") -> Instance:
+    """Read a file of one instance: the project's JSON, or `orlib`, `wtsds` or `chiang`."""
+    instances = read_instances(Path(path), format)
+    if len(instances) > 1:
+        raise InputError(
+            f"{path}: holds {len(instances)} instances; `batchsched generate CONFIG` writes a file for each"
+        )
+    return instances[0]
+
+
+def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
+    """Write an instance as JSON."""
+    write_text(Path(path), json_document({"name": instance.name, **instance_content(instance)}))
+
+
+def instance_content(instance: Instance) -> dict[str, Any]:
+    """Everything but the name, with defaults left out."""
+    content: dict[str, Any] = {"capacity": instance.capacity, "setup": instance.setup}
+    if instance.initial_setup:
+        content["initial_setup"] = instance.initial_setup
+    if instance.machines != (Machine("1"),):
+        content["machines"] = _entries(instance.machines)
+    return content | {"families": _entries(instance.families), "jobs": _entries(instance.jobs)}
+
+
+def _entries(records: Sequence[Any]) -> list[dict[str, Any]]:
+    defaults = {field.name: field.default for record in records[:1] for field in fields(record)}
+    return [
+        {key: value for key, default in defaults.items() if (value := getattr(record, key)) != default}
+        for record in records
+    ]

@@ -1,0 +1,66 @@
+"""Results as JSON, and schedules back from it."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel
+
+from batchsched.formats.json_text import json_document, read_json
+from batchsched.model import Batch, Result, Schedule
+from batchsched.model.instance import name_text
+from batchsched.model.numbers import exact
+from batchsched.validation import validated
+
+Name = Annotated[Any, AfterValidator(name_text)]
+Time = Annotated[Any, AfterValidator(exact)]
+
+
+# Other keys are ignored, so that any tool's schedule can be checked.
+class BatchEntry(BaseModel, defer_build=True):
+    machine: Name = None
+    family: Name
+    start: Time
+    end: Time
+    jobs: list[Name]
+
+
+class ScheduleFile(BaseModel, defer_build=True):
+    objective: Decimal | None = None
+    batches: list[BatchEntry]
+
+
+def result_fields(result: Result) -> dict[str, Any]:
+    return {
+        "method": result.method,
+        "status": result.status,
+        "objective": result.evaluation.objective,
+        "lower_bound": result.exact_bound,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 6),
+        "stopped": result.stopped,
+        "batches": [
+            {
+                "machine": batch.machine,
+                "family": batch.family,
+                "start": batch.start,
+                "end": batch.end,
+                "jobs": batch.jobs,
+            }
+            for batch in result.schedule.batches
+        ],
+    }
+
+
+def result_json(result: Result) -> str:
+    return json_document(result_fields(result))
+
+
+def read_schedule(path: Path, default_machine: str) -> tuple[Schedule, Decimal | None]:
+    """The schedule, and the objective that the file claims for it."""
+    file = validated(ScheduleFile, read_json(path))
+    batches = (
+        Batch(entry.machine or default_machine, entry.family, entry.start, entry.end, tuple(entry.jobs))
+        for entry in file.batches
+    )
+    return Schedule(tuple(batches)), file.objective

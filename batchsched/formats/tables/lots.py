@@ -1,0 +1,111 @@
+"""The lots and recipes of a queue, and the checks that span its rows."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from batchsched.errors import InputError, shown
+from batchsched.formats.tables.grid import cell_text
+from batchsched.formats.tables.headers import Column
+from batchsched.formats.tables.reader import Reader, note
+from batchsched.model import Family, Job
+from batchsched.model.instance import MOST_FAMILIES
+from batchsched.model.numbers import at_least_zero, count, positive
+
+
+def read_lots(
+    path: Path, reader: Reader, columns: dict[str, Column], capacity: int | None
+) -> tuple[list[Family], list[Job]]:
+    rows = len(reader.grid.rows)
+
+    def optional(name: str, check: Callable[[Any], Any], blank: Any) -> list[Any]:
+        if name not in columns:
+            return [blank] * rows
+        return reader.values(columns[name], lambda cell: check(reader.numerals.number(cell)), blank)
+
+    ids, names = reader.names(columns["job"]), reader.names(columns["family"])
+    if len(set(names)) > MOST_FAMILIES:
+        raise InputError(
+            f"{len(set(names)):,} recipes is past the limit of {MOST_FAMILIES:,}; check the column {shown(columns['family'].title)}"
+        )
+    timing = columns["processing_time"]
+    times = reader.values(timing, lambda cell: positive(reader.length(cell, timing.bracket)))
+    dues = reader.points(columns["due"])
+    releases = reader.points(columns["release"], 0) if "release" in columns else [0] * rows
+    weights, sizes = optional("weight", at_least_zero, 1), optional("capacity", count, 0)
+
+    check_unique(
+        reader, columns["job"], ids, lambda name: name, "is a duplicate of", "give each lot its own name"
+    )
+    spellings = _first_rows(names)
+    distinct = [name if spellings.get(name) == index else None for index, name in enumerate(names)]
+    check_unique(
+        reader,
+        columns["family"],
+        distinct,
+        likeness,
+        "differs only in case or spacing from",
+        "spell them alike",
+    )
+    time_of = _one_for_each_family(reader, timing, names, times)
+    size_of = _one_for_each_family(reader, columns["capacity"], names, sizes) if "capacity" in columns else {}
+    if capacity is None and "capacity" not in columns and rows:
+        reader.fault(0, "no column gives the capacity, the most lots in a batch; give --capacity N")
+    elif capacity is None:
+        for name, index in spellings.items():
+            if name not in size_of and sizes[index] == 0:
+                number = reader.grid.row_numbers[index]
+                reader.fault(
+                    number, f"{columns['capacity'].place(number)}: is blank; fill it in, or give --capacity N"
+                )
+    reader.finish(path)
+    if "weight" in columns and (blanks := reader.grid.column(columns["weight"].index).count("")):
+        note(f"{path}: {blanks} blank weight(s) count as 1.")
+    if capacity and set(size_of.values()) - {capacity}:
+        note(
+            f"{path}: the column {shown(columns['capacity'].title)} overrides --capacity where it is filled in."
+        )
+    families = [Family(name, time_of[name], size_of.get(name)) for name in spellings]
+    return families, list(map(Job, ids, names, dues, weights, releases))
+
+
+def likeness(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def _first_rows(names: list[str | None]) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if name is not None:
+            first.setdefault(name, index)
+    return first
+
+
+def check_unique(
+    reader: Reader, column: Column, names: list[Any], key: Callable[[str], str], fault: str, remedy: str
+) -> None:
+    first: dict[str, int] = {}
+    numbers = reader.grid.row_numbers
+    for index, name in enumerate(names):
+        if name is not None and (earlier := first.setdefault(key(name), index)) != index:
+            text = f"{shown(name)} {fault} {shown(names[earlier])} in row {numbers[earlier]}; {remedy}"
+            reader.fault(numbers[index], f"{column.place(numbers[index])}: {text}")
+
+
+def _one_for_each_family(
+    reader: Reader, column: Column, names: list[Any], values: list[Any]
+) -> dict[str, Any]:
+    first: dict[str, int] = {}
+    numbers, cells = reader.grid.row_numbers, reader.grid.column(column.index)
+    for index, (name, value) in enumerate(zip(names, values, strict=True)):
+        if name is None or not value:
+            continue
+        earlier = first.setdefault(name, index)
+        if value is not values[earlier] and value != values[earlier]:
+            reader.fault(
+                numbers[index],
+                f"{column.place(numbers[index])}: {shown(cell_text(cells[index]))} differs from "
+                f"{shown(cell_text(cells[earlier]))} in row {numbers[earlier]}, both for the recipe {shown(name)}; "
+                "give a recipe one value, or make it two recipes",
+            )
+    return {name: values[index] for name, index in first.items()}

@@ -1,0 +1,114 @@
+"""Writes a plan as CSV, TSV, xlsx or JSON."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from batchsched.formats.json_text import json_document
+from batchsched.formats.results import result_fields
+from batchsched.formats.tables.grid import cell_text, column_letter
+from batchsched.formats.tables.plan_tables import PLAN_FORMAT, Table, batches_table, fingerprint, lots_table
+from batchsched.formats.tables.queue import Queue
+from batchsched.formats.text import replacing, write_csv, write_text
+from batchsched.model import Result
+
+PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def write_plan(path: Path, queue: Queue, result: Result, summary: list[tuple[str, str]]) -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_text(path, plan_json(queue, result))
+    elif suffix == ".xlsx":
+        facts: Table = [["item", "value"], *map(list, summary), ["objective", result.evaluation.objective]]
+        if queue.timeline.start:
+            facts.append(["start", queue.timeline.start.isoformat(" ")])
+        facts += [
+            ["status", result.status],
+            ["format", PLAN_FORMAT],
+            ["fingerprint", fingerprint(result.schedule)],
+        ]
+        _write_workbook(
+            path,
+            {"batches": batches_table(queue, result), "lots": lots_table(queue, result), "summary": facts},
+        )
+    else:
+        header, *rows = lots_table(queue, result)
+        table = [[*header, "format"], *([*map(_csv_cell, row), PLAN_FORMAT] for row in rows)]
+        # Without the mark, Excel takes UTF-8 for the local code page.
+        plain = all(cell.isascii() for row in table for cell in row if isinstance(cell, str))
+        write_csv(path, table, "\t" if suffix == ".tsv" else ",", "utf-8" if plain else "utf-8-sig")
+
+
+def plan_json(queue: Queue, result: Result) -> str:
+    fields, timeline = result_fields(result), queue.timeline
+    batches = fields.pop("batches")
+    if timeline.unit:
+        fields["time_unit"] = timeline.unit
+    if timeline.start:
+        fields["start_at"] = timeline.start.isoformat()
+        for batch in batches:
+            batch.update({f"{key}_at": timeline.moment(batch[key]).isoformat() for key in ("start", "end")})
+    fields["batches"] = batches
+    if queue.carried:
+        fields["carried"] = [
+            {"job": job.id, "columns": {title: cell_text(cells[index]) for title, cells in queue.carried}}
+            for index, job in enumerate(queue.instance.jobs)
+        ]
+    return json_document(fields)
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"-\d+(\.\d+)?", value):
+        return _Numeral(value)
+    return _Numeral(cell_text(value)) if isinstance(value, float) else value
+
+
+class _Numeral(str):
+    """A negative number that was carried as text, and needs no guard against formulas."""
+
+
+def _write_workbook(path: Path, sheets: dict[str, Table]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if isinstance(value, str) and value:
+            # Excel's own escape for what XML cannot hold.
+            text = WriteOnlyCell(sheet, NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+            text.data_type = "s"  # even if it begins with = or reads #N/A
+            return text
+        if isinstance(value, datetime):
+            moment = WriteOnlyCell(sheet, value.replace(tzinfo=None))
+            moment.number_format = "yyyy-mm-dd hh:mm"
+            return moment
+        return float(value) if isinstance(value, Fraction) else None if value == "" else value
+
+    with replacing(path) as draft:
+        book = Workbook(write_only=True)
+        for name, table in sheets.items():
+            sheet = book.create_sheet(name)
+            sheet.freeze_panes = "A2"
+            for index, column in enumerate(zip(*table[:200], strict=True)):
+                sheet.column_dimensions[column_letter(index)].width = min(max(map(_width, column)) + 3, 90)
+            titles = [cell(sheet, title) for title in table[0]]
+            for title in titles:
+                title.font, title.alignment = Font(bold=True), Alignment(horizontal="left")
+            sheet.append(titles)
+            for row in table[1:]:
+                sheet.append([cell(sheet, value) for value in row])
+        book.save(draft)
+
+
+def _width(value: Any) -> int:
+    return (
+        16
+        if isinstance(value, date | time | timedelta)
+        else 9
+        if isinstance(value, Fraction)
+        else len(str(value))
+    )

@@ -1,0 +1,149 @@
+"""The one place where files are read and decoded, and where they are written."""
+
+import codecs
+import csv
+import logging
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+
+from batchsched.errors import InputError, shown
+from batchsched.model.numbers import decimal_text
+
+LARGEST_FILE = 100_000_000
+# UTF-32 first, since its mark begins like UTF-16's.
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+WINDOWS_CODE_PAGES = ["cp1252", "cp949", "cp932", "gbk", "cp950", "cp1251", "cp1250", "cp1253", "cp1254"]
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise InputError("no such file; check the path") from None
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); give a file that you may read") from None
+    if len(content) > LARGEST_FILE:
+        raise InputError(f"the file is past the limit of {LARGEST_FILE // 10**6} MB; split it")
+    return content
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The file's text, with plain line ends and composed accents."""
+    content = read_bytes(path)
+    marked = next((name for mark, name in BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+    encoding = marked or encoding or _detected(path, content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"--encoding {shown(encoding)} is unknown; give one such as cp949") from None
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line} is not {encoding} text; save the file as UTF-8") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"line {line} holds a NUL character, so this is not a text file; save it as UTF-8 text"
+        )
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _detected(path: Path, content: bytes) -> str:
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) > max(len(content[:2000]) // 8, 4 * min(even, odd)):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if content.isascii() or b"\0" in content:
+        return "utf-8"
+    # A stray byte in UTF-8 text is a fault to report, and no sign of a code page.
+    letters = re.findall(r"[^\x00-\x7f]", content.decode("utf-8", "replace"))
+    if letters.count("\ufffd") < len(letters) / 3 or _decoded(content, "utf-8") is not None:
+        return "utf-8"
+    encoding = _code_page(content)
+    sample = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", content.decode(encoding, "replace"))
+    logging.getLogger("batchsched").warning(
+        f"{path}: not UTF-8, so read as {encoding}, which gives {shown(sample[0] if sample else '')}; "
+        "if that is wrong, save the file as UTF-8 (a table also takes --encoding)"
+    )
+    return encoding
+
+
+def _code_page(content: bytes) -> str:
+    """Detectors need prose, and a table has only a few names; so the two clear cases come first."""
+    korean = re.findall(r"[^\x00-\x7f]", _decoded(content, "euc_kr") or "")
+    if korean and sum("가" <= letter <= "힣" for letter in korean) >= 0.8 * len(korean):
+        return "cp949"
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    if sum(map(len, runs)) <= 1.5 * len(runs) and _decoded(content, "cp1252") is not None:
+        as_japanese = _decoded(content, "cp932") or ""
+        if not re.search(r"[ぁ-ヿ]{2}", as_japanese):
+            return "cp1252"
+    from charset_normalizer import from_bytes
+
+    names = b"\n".join(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", content[:1_000_000]))
+    match = from_bytes(names or content, cp_isolation=WINDOWS_CODE_PAGES).best()
+    return match.encoding if match else "cp1252"
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a file to write, which takes the place of `path` only once it is whole."""
+    target = path.resolve()
+    draft = target.with_name(f".{os.getpid()}-{target.name[-100:]}")
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: is not a file; give the name of a file to write")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}); close it if it is open, free some space, "
+            "or choose another place"
+        ) from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def write_csv(
+    path: Path, rows: Iterable[Sequence[object]], delimiter: str = ",", encoding: str = "utf-8"
+) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+
+
+def _cell(value: object) -> object:
+    if type(value) is str and value.startswith(FORMULA_STARTS):
+        return "'" + value
+    return decimal_text(value) if type(value) is Fraction else value
+
+
+def unguarded(text: str) -> str:
+    """Undo the apostrophe that `write_csv` adds."""
+    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text

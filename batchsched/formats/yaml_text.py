@@ -1,0 +1,75 @@
+"""YAML that remembers its line numbers, refuses duplicate keys, and reads scalars as YAML 1.2 does."""
+
+import re
+from typing import Any
+
+import yaml
+
+from batchsched.errors import InputError, shown
+from batchsched.validation import Place, dotted
+
+MOST_CHARACTERS = 1_000_000
+MOST_VALUES = 100_000
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+
+
+class YamlDocument:
+    """Under YAML 1.1, which PyYAML follows, `1e-3` is text, `no` is false and `010` is 8."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > MOST_CHARACTERS:
+            raise InputError("the file is past the limit of 1 MB; check that it is a config")
+        self._lines: dict[Place, int] = {}
+        try:
+            documents = [node for node in yaml.compose_all(text, yaml.BaseLoader) if node.value]
+            if len(documents) != 1:
+                raise InputError(f"the file holds {len(documents)} YAML documents; write exactly one")
+            self.data = self._value(documents[0], ())
+        except yaml.MarkedYAMLError as error:
+            mark = error.problem_mark
+            place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+            raise InputError(
+                f"{place}not valid YAML ({error.problem}); check the indentation (no tabs), quotes and brackets"
+            ) from None
+        except yaml.YAMLError as error:
+            raise InputError(
+                f"not valid YAML ({str(error).splitlines()[0]}); remove that character"
+            ) from None
+        except RecursionError:
+            raise InputError("the YAML is nested too deeply, or refers to itself; flatten it") from None
+
+    def describe(self, place: Place) -> str:
+        nearest = next(place[:size] for size in range(len(place), -1, -1) if place[:size] in self._lines)
+        return f"line {self._lines[nearest]}, {dotted(place)}" if place else ""
+
+    def _value(self, node: yaml.Node, place: Place) -> Any:
+        self._lines.setdefault(place, node.start_mark.line + 1)
+        if len(self._lines) > MOST_VALUES:
+            raise InputError(f"the file expands past the limit of {MOST_VALUES:,} values; use fewer aliases")
+        if isinstance(node, yaml.ScalarNode):
+            return node.value if node.style else _plain_scalar(node.value)
+        if isinstance(node, yaml.SequenceNode):
+            return [self._value(item, (*place, index)) for index, item in enumerate(node.value)]
+        mapping: dict[str, Any] = {}
+        for key, value in node.value:
+            line = key.start_mark.line + 1
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"line {line}: a key must be a plain name; check the brackets")
+            if key.value in mapping:
+                raise InputError(f"line {line}: {shown(key.value)} is a duplicate key; keep only one")
+            self._lines[(*place, key.value)] = line
+            mapping[key.value] = self._value(value, (*place, key.value))
+        merged = mapping.pop("<<", [])
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise InputError(f"{self.describe((*place, '<<'))}: only keys and values can be merged")
+            mapping = defaults | mapping
+        return mapping
+
+
+def _plain_scalar(text: str) -> Any:
+    if re.fullmatch(r"[-+]?(0|[1-9][0-9]{0,30})", text):
+        return int(text)
+    if re.fullmatch(r"[-+]?([0-9]*\.[0-9]+|[0-9]+\.|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", text):
+        return float(text)
+    return _WORDS.get(text.lower(), text)

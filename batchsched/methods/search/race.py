@@ -1,0 +1,177 @@
+"""The course of a search: several annealings from scratch, then a race among their results.
+
+Annealing finds the broad shape of a good schedule but favours wide optima. So each result is then kicked and
+cooled again and again, which finds narrow ones, and the worse half drops out after every round.
+"""
+
+import math
+import random
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from batchsched.methods.budget import Budget
+from batchsched.methods.problem import LARGEST_COST, Plan, Shop
+from batchsched.methods.search.annealing import Mix, anneal
+from batchsched.methods.search.board import Flags, empty_board, load, snapshot
+
+MOVES_PER_SLICE = 20_000
+# The shares of moves that go uphill at the hottest and the coldest temperature.
+HOT, COLD = 0.1, 0.0005
+ANNEALING_MOVES = 50  # for each pair of a batch and a thing that can move
+ANNEALING_STEPS = 100
+ANNEALING_SHARE, LONGEST_ANNEALING_SHARE = 0.45, 0.85
+COOLING_MOVES = 250  # for each batch
+LONGEST_KICK = 6
+REHEAT = 0.8  # how far from coldest to hottest a kicked schedule may start
+PATIENCE = 50  # kicks in vain, after which a worse schedule is taken
+REGROUPS = 30
+SWEEPS = 80
+
+
+class Entrant(NamedTuple):
+    cost: int
+    plan: Plan
+
+
+class Race:
+    def __init__(self, shop: Shop, start: Entrant, regroups: Flags, budget: Budget) -> None:
+        self._shop, self._budget = shop, budget
+        self._board = empty_board(shop, start.plan, regroups, budget.seed)
+        self._totals = self._board.totals[0]
+        self._mix = _mix_for(shop, regroups)
+        self._size = max(len(start.plan.size), 20)
+        self._movable = max(len(shop.due) if regroups.any() else 0, self._size)
+        self._best = self._empty_plan()
+        self._random = random.Random(budget.seed)
+        load(shop, self._board, start.plan)
+
+    def makespan(self) -> int:
+        return int(self._board.slots["end"][self._board.lanes["stop"] - 1].max())
+
+    def run(self, bound: int, iterations: int | None) -> Entrant:
+        """Search until the cost reaches `bound`, or the moves or the time run out."""
+        self._bound, self._iterations, self._moves = bound, iterations, 0
+        self._started, self._seconds = perf_counter(), max(self._budget.remaining(), 1e-9)
+        self._walk(0, 1)
+        while self._progress() < 0.05 and self._descends():
+            pass
+        origin = self._current()
+        cold, hot = self._temperatures()
+        entrants = [self._annealed(origin, cold, hot, LONGEST_ANNEALING_SHARE)]
+        each = self._progress()
+        while self._progress() + each < ANNEALING_SHARE:
+            before = self._progress()
+            entrants.append(self._annealed(self._current(), cold, hot, LONGEST_ANNEALING_SHARE))
+            each = self._progress() - before
+        entrants = sorted({entrant.cost: entrant for entrant in (origin, *entrants)}.values(), key=_cost)
+        entrants = [entrant for entrant in entrants if entrant is not origin or entrant is entrants[0]]
+        for rounds_left in range(math.ceil(math.log2(len(entrants))) + 1, 0, -1):
+            start = self._progress()
+            share = (0.99 - start) / rounds_left / len(entrants)
+            improved = [
+                self._kicked(entrant, cold, hot, start + share * turn)
+                for turn, entrant in enumerate(entrants, 1)
+            ]
+            entrants = sorted(improved, key=_cost)[: (len(entrants) + 1) // 2]
+        load(self._shop, self._board, self._winner().plan)
+        while self._progress() < 1:
+            self._walk(0, MOVES_PER_SLICE)
+        return self._winner()
+
+    def _progress(self) -> float:
+        """From 0 to 1, in moves if there is a limit on them, else in time."""
+        if self._totals.best_cost <= self._bound or self._budget.spent():
+            return 1.0
+        if self._iterations:
+            return self._moves / self._iterations
+        return (perf_counter() - self._started) / self._seconds
+
+    def _walk(self, temperature: float, moves: int) -> float:
+        """Returns the share of the moves that went uphill."""
+        uphill, first = 0, self._moves
+        stop = min(first + moves, self._iterations or first + moves)
+        while self._moves < stop:
+            count = min(stop - self._moves, MOVES_PER_SLICE)
+            tried, rises = anneal(
+                self._shop, self._board, self._mix, self._best, float(temperature), count, self._bound
+            )
+            self._moves, uphill = self._moves + tried, uphill + rises
+            self._budget.report(int(self._totals.best_cost), self._bound)
+            if self._progress() >= 1:
+                break
+        return uphill / max(self._moves - first, 1)
+
+    def _descends(self) -> bool:
+        before = int(self._totals.cost)
+        self._walk(0, min(COOLING_MOVES * self._size, 5 * MOVES_PER_SLICE))
+        return self._totals.cost < before
+
+    def _temperatures(self) -> tuple[float, float]:
+        """Warm up until enough moves go uphill, which makes the search independent of units."""
+        cold = hot = 0.25
+        while self._progress() < 1 and hot < self._totals.cost:
+            uphill = self._walk(hot, 4000)
+            cold = hot if uphill < COLD else cold
+            if uphill >= HOT:
+                break
+            hot *= 1.5
+        return min(cold, hot / 8), min(hot, LARGEST_COST)
+
+    def _annealed(self, start: Entrant, cold: float, hot: float, latest: float) -> Entrant:
+        """Cool over a number of moves that suits the size, or faster if that would end after `latest`."""
+        load(self._shop, self._board, start.plan)
+        moves, first, began = ANNEALING_MOVES * self._size * self._movable, self._moves, self._progress()
+        done = 0.0
+        while done < 1 and began < latest:
+            self._walk(hot * (cold / hot) ** done, min(moves // ANNEALING_STEPS, MOVES_PER_SLICE // 4))
+            done = max((self._moves - first) / moves, (self._progress() - began) / (latest - began))
+        self._descends()
+        return self._current()
+
+    def _kicked(self, entrant: Entrant, cold: float, hot: float, until: float) -> Entrant:
+        best, in_vain = entrant, 0
+        while self._progress() < until:
+            load(self._shop, self._board, entrant.plan)
+            for _ in range(self._random.randint(2, LONGEST_KICK)):
+                self._walk(LARGEST_COST, 1)
+            heat = cold * (hot / cold) ** (REHEAT * self._random.random())
+            for share in (1, 0.6, 0.3, 0):
+                self._walk(heat * share, COOLING_MOVES * self._size // 4)
+            cost = int(self._totals.cost)
+            in_vain = 0 if cost < entrant.cost else in_vain + 1
+            if cost <= entrant.cost or in_vain > PATIENCE:
+                entrant, in_vain = self._current(), in_vain % (PATIENCE + 1)
+                best = min(entrant, best, key=_cost)
+        return best
+
+    def _empty_plan(self) -> Plan:
+        return Plan(*np.empty((3, len(self._shop.due)), np.int64))
+
+    def _current(self) -> Entrant:
+        plan = self._empty_plan()
+        batches = snapshot(self._board, plan)
+        return Entrant(int(self._totals.cost), Plan(plan.machine[:batches], plan.size[:batches], plan.jobs))
+
+    def _winner(self) -> Entrant:
+        batches, best = self._totals.best_batches, self._best
+        return Entrant(
+            int(self._totals.best_cost), Plan(best.machine[:batches], best.size[:batches], best.jobs)
+        )
+
+
+def _cost(entrant: Entrant) -> int:
+    return entrant.cost
+
+
+def _mix_for(shop: Shop, regroups: Flags) -> Mix:
+    has_chains = bool((np.diff(shop.first_job) > shop.capacity).any())
+    has_runs = has_chains and bool(shop.setup[: len(shop.processing)].any())
+    in_order = len(shop.available) == 1 and not regroups.any()
+    return Mix(
+        regroups=REGROUPS,
+        runs=(40 if regroups.any() else 75) if has_runs else 0,
+        sweeps=0 if shop.release.any() else 15 if has_chains or len(shop.available) > 1 else SWEEPS,
+        keeps_order=(100 if in_order else 50) if has_chains and (has_runs or not regroups.any()) else 0,
+    )

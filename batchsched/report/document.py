@@ -1,0 +1,84 @@
+"""Puts an experiment's `report.md` together."""
+
+from pathlib import Path
+
+from batchsched.errors import InputError
+from batchsched.experiment.export import export_runs
+from batchsched.experiment.store import open_store
+from batchsched.experiment.tasks import SOLVED
+from batchsched.formats.text import write_text
+from batchsched.report.figures import write_figures
+from batchsched.report.markup import markdown_table, markdown_text
+from batchsched.report.study import Study, read_study
+from batchsched.report.summary import default_tables, summarise
+from batchsched.report.tables import write_comparisons, write_summary
+
+READINGS = (
+    "Kim & Lee's text and tables disagree. A plain label is the `tables` reading, which is inferred from the "
+    "published numbers and is not stated by the authors. A label that ends in `text` follows the printed "
+    "method. The instances are fresh draws from the paper's design, since it gives no seeds.\n"
+)
+
+
+def write_report(folder: Path) -> Path:
+    with open_store(folder) as store:
+        study = read_study(store)
+        if study is None:
+            raise InputError(f"{folder}: holds no stored runs; make them with `batchsched run CONFIG`")
+        export_runs(store, folder)
+    warning = ""
+    if len(study.runs) < study.planned_runs:
+        warning = (
+            f"**Partial experiment: {len(study.runs):,} of {study.planned_runs:,} runs are stored.** "
+            "The same `run` command finishes the rest.\n\n"
+        )
+    summaries = [summarise(study, entry) for entry in study.tables or default_tables(study)]
+    sections = [
+        f"# {markdown_text(study.name)}\n\n{warning}{_overview(study)}",
+        READINGS if any(summary.entry.published for summary in summaries) else "",
+        _unsolved(study),
+        *(write_summary(study, summary, folder, warning) for summary in summaries),
+        write_figures(study, folder),
+        write_comparisons(summaries, folder),
+        _provenance(study),
+    ]
+    write_text(folder / "report.md", "\n".join(filter(None, sections)))
+    return folder / "report.md"
+
+
+def _overview(study: Study) -> str:
+    runs = study.runs
+    counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
+    text = f"{len(study.cases):,} instances, {len(study.labels)} method(s), {len(runs):,} runs: {counts or 'none'}.\n"
+    by_case = runs.groupby("case").agg(objective=("objective", "min"), bound=("lower_bound", "max"))
+    if beaten := (by_case["objective"] < study.cases["best_known"].reindex(by_case.index)).sum():
+        text += f"\nThe best known value is beaten on {beaten:,} instance(s).\n"
+    if wrong := (by_case["bound"] > by_case["objective"]).sum():
+        text += f"\n**On {wrong:,} instance(s) a claimed lower bound is above another run's tardiness, and is ignored.**\n"
+    return text
+
+
+def _unsolved(study: Study) -> str:
+    unsolved = study.runs[~study.runs["status"].isin(SOLVED)]
+    rows = [
+        (label, status, group["reason"].iloc[0], len(group))
+        for (label, status), group in unsolved.groupby(["label", "status"])
+    ]
+    header = ("method", "status", "first reason", "runs")
+    return "## Runs without a schedule\n\n" + markdown_table([header, *rows], 3) if rows else ""
+
+
+def _provenance(study: Study) -> str:
+    rows = [
+        (launch.started, launch.versions, launch.machine, int(launch.runs))
+        for launch in study.launches.itertuples()
+    ]
+    text = "## How it was run\n\n" + markdown_table([("started", "versions", "machine", "runs"), *rows], 3)
+    if (study.launches["config"] != study.config).any():
+        text += "\nSome runs were made under an earlier config, with the same instance, method and limits.\n"
+    # Indented, so that nothing in the config can end the block.
+    return (
+        text
+        + "\nThe config:\n\n"
+        + "".join(f"    {line}".rstrip() + "\n" for line in study.config.splitlines())
+    )

@@ -1,0 +1,60 @@
+"""Intervals and paired tests."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+
+class Estimate(NamedTuple):
+    """A mean with its 95% interval; NaN where there are too few values."""
+
+    mean: float
+    low: float
+    high: float
+
+
+class Comparison(NamedTuple):
+    first: str
+    second: str
+    wins: int
+    ties: int
+    losses: int
+    p_value: float
+    p_holm: float
+
+
+def estimate(values: pd.Series, is_share: bool = False) -> Estimate:
+    """Student's t interval; for a share Wilson's, which stays honest at 0 and 1."""
+    count, mean = len(values), float(values.mean())
+    if is_share and count:
+        z = stats.norm.ppf(0.975)
+        centre = (mean + z * z / (2 * count)) / (1 + z * z / count)
+        half = z * np.sqrt(mean * (1 - mean) / count + z * z / (4 * count * count)) / (1 + z * z / count)
+        return Estimate(mean, max(float(centre - half), 0.0), min(float(centre + half), 1.0))
+    half = stats.t.ppf(0.975, count - 1) * values.sem() if count > 1 else np.nan
+    return Estimate(mean, float(mean - half), float(mean + half))
+
+
+def holm(p_values: list[float]) -> list[float]:
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.empty(len(p_values))
+    adjusted[order] = np.maximum.accumulate(np.take(p_values, order) * np.arange(len(p_values), 0, -1))
+    return np.minimum(adjusted, 1).tolist()
+
+
+def compare(values: pd.DataFrame) -> list[Comparison]:
+    """Two-sided Wilcoxon signed-rank tests for all pairs of columns; the lower value wins, ties are dropped."""
+    rows = []
+    for first, second in combinations(values.columns, 2):
+        # Rounding keeps equal differences equal after a division.
+        differences = (values[first] - values[second]).round(12).to_numpy()
+        wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
+        p_value = float(stats.wilcoxon(differences[differences != 0]).pvalue) if wins + losses > 1 else 1.0
+        rows.append((first, second, wins, len(differences) - wins - losses, losses, p_value))
+    return [
+        Comparison(*row, adjusted)
+        for row, adjusted in zip(rows, holm([row[-1] for row in rows]), strict=True)
+    ]

@@ -1,0 +1,67 @@
+"""The stored runs of the config that ran last, as data frames."""
+
+import json
+from dataclasses import dataclass
+
+import pandas as pd
+
+from batchsched.experiment.schema import TableEntry
+from batchsched.experiment.store import CURRENT_RUNS, Store
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    config: str
+    tables: list[TableEntry]
+    cases: pd.DataFrame  # by position: instance, the factors, best_known
+    seeds: dict[str, int]  # by label, in the config's order: how many runs an instance gets
+    runs: pd.DataFrame  # case, label, status, objective, lower_bound, seconds, reason
+    launches: pd.DataFrame  # started, versions, machine, config, runs
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.seeds)
+
+    @property
+    def planned_runs(self) -> int:
+        return len(self.cases) * sum(self.seeds.values())
+
+    def varying(self, *factors: str) -> list[str]:
+        return [factor for factor in factors if factor in self.cases and self.cases[factor].nunique() > 1]
+
+
+def read_study(store: Store) -> Study | None:
+    """None if the store has no plan yet."""
+    store.query("BEGIN")  # one view, even while a run adds to the store
+    experiment = store.query("SELECT name, config, tables FROM experiment").fetchone()
+    cases = store.query("SELECT position, name, factors, CAST(best_known AS REAL) FROM cases").fetchall()
+    seeds = dict(store.query("SELECT label, count(*) FROM variants GROUP BY label ORDER BY min(position)"))
+    runs = store.query(
+        "SELECT cases.position, label, status, CAST(objective AS REAL), CAST(lower_bound AS REAL), seconds, "
+        f"reason, launch {CURRENT_RUNS}"
+    ).fetchall()
+    launches = store.query("SELECT id, started, versions, machine, config FROM launches").fetchall()
+    store.query("COMMIT")
+    if experiment is None:
+        return None
+
+    numbers = ["objective", "lower_bound", "seconds"]
+    run_frame = pd.DataFrame(runs, columns=["case", "label", "status", *numbers, "reason", "launch"])
+    launch_frame = pd.DataFrame(
+        launches, columns=["id", "started", "versions", "machine", "config"]
+    ).set_index("id")
+    launch_frame["runs"] = run_frame["launch"].value_counts()
+    case_frame = pd.DataFrame(
+        [{"instance": name, **json.loads(factors), "best_known": best} for _, name, factors, best in cases],
+        index=[position for position, *_ in cases],
+    )
+    return Study(
+        name=experiment[0],
+        config=experiment[1],
+        tables=[TableEntry(**table) for table in json.loads(experiment[2])],
+        cases=case_frame.astype({"best_known": float}),
+        seeds=seeds,
+        runs=run_frame.astype(dict.fromkeys(numbers, float) | {"case": int}),
+        launches=launch_frame.dropna(subset="runs"),
+    )

@@ -1,0 +1,16 @@
+# Parallel batch machines with release times (Chiang, Cheng & Fu 2010).
+# The data is not included: see docs/benchmarks.md, and set BATCHSCHED_DATA to its folder.
+name: chiang
+time_limit: 10
+
+instances:
+  files: "${BATCHSCHED_DATA}/chiang/*.txt"
+  format: chiang
+  best_known: "${BATCHSCHED_DATA}/chiang/values.csv"
+
+methods: [search, batcs2]
+
+tables:
+  - {name: gap, title: Gap to the best known value, measure: gap_to_best_known, rows: families}
+  - {name: reached, title: Best known value reached, measure: share_best_known}
+  - {name: values, title: Tardiness, measure: objective, rows: instance}
