@@ -28,6 +28,7 @@ PROGRESS = record(
 Progress: TypeAlias = Annotated[Any, PROGRESS]
 
 NODES_PER_STATE = 6
+SPARE_NODES = 2**20
 OFFER_WORK = 24  # what offering a state costs, in table look-ups
 RUNNING, FINISHED, TRAIL_FULL = range(3)
 
@@ -56,7 +57,7 @@ def start_beam(chains: Chains, tables: Tables, layer: Layer, incumbent: int, pro
     layer.tally[0] = (0, (incumbent - 1) * tables.scale + 1, INFINITE)
     counts = np.zeros((layer.width, layer.counts.shape[1]), np.int64)
     # A narrow beam's states share few runs when the chains are long.
-    nodes = NODES_PER_STATE * layer.width + min(layer.width * int(chains.length.sum()), 2**20)
+    nodes = NODES_PER_STATE * layer.width + min(layer.width * int(chains.length.sum()), SPARE_NODES)
     return Beam(
         incumbent,
         proving,

@@ -109,6 +109,14 @@ def empty_board(shop: Shop, start: Plan, regroups: Flags, seed: int) -> Board:
     )
 
 
+def holds(shop: Shop, board: Board, plan: Plan) -> bool:
+    """Whether the board has room for the plan."""
+    in_lane = np.bincount(plan.machine, minlength=len(board.lanes))
+    in_family = np.bincount(shop.family[plan.jobs[plan.size.cumsum() - 1]], minlength=len(board.spare_top))
+    lanes_fit = (board.lanes["head"] + in_lane < board.lanes["limit"]).all()
+    return bool(lanes_fit and (in_family <= np.diff(board.first_batch)).all())
+
+
 @inlined
 def below(board: Board, bound: int) -> int:
     """A random number from 0 to bound - 1, from the high bits of Knuth's 64-bit congruential generator."""

@@ -14,20 +14,21 @@ import numpy as np
 from batchsched.methods.budget import Budget
 from batchsched.methods.problem import LARGEST_COST, Plan, Shop
 from batchsched.methods.search.annealing import Mix, anneal
-from batchsched.methods.search.board import Flags, empty_board, load, snapshot
+from batchsched.methods.search.board import Flags, empty_board, holds, load, snapshot
+from batchsched.methods.search.crossover import Timed, crossed
 
 MOVES_PER_SLICE = 20_000
 # The shares of moves that go uphill at the hottest and the coldest temperature.
 HOT, COLD = 0.1, 0.0005
-ANNEALING_MOVES = 50  # for each pair of a batch and a thing that can move
+ANNEALING_MOVES = 120  # for each pair of a batch and a thing that can move
 ANNEALING_STEPS = 100
-ANNEALING_SHARE, LONGEST_ANNEALING_SHARE = 0.45, 0.85
-COOLING_MOVES = 250  # for each batch
+ANNEALING_SHARE, LONGEST_ANNEALING_SHARE = 0.5, 0.85
+MOST_ENTRANTS = 32
+COOLING_MOVES = 300  # for each batch
 LONGEST_KICK = 6
-REHEAT = 0.8  # how far from coldest to hottest a kicked schedule may start
+REHEAT = 0.7  # how far from coldest to hottest a kicked schedule may start
 PATIENCE = 50  # kicks in vain, after which a worse schedule is taken
-REGROUPS = 30
-SWEEPS = 80
+CROSSOVER_SHARE = 0.5  # of the kicks
 
 
 class Entrant(NamedTuple):
@@ -59,22 +60,25 @@ class Race:
             pass
         origin = self._current()
         cold, hot = self._temperatures()
-        entrants = [self._annealed(origin, cold, hot, LONGEST_ANNEALING_SHARE)]
-        each = self._progress()
-        while self._progress() + each < ANNEALING_SHARE:
+        load(self._shop, self._board, origin.plan)
+        found: dict[int, Timed] = {}
+        each = 0.0
+        while not found or self._progress() + each < ANNEALING_SHARE:
             before = self._progress()
-            entrants.append(self._annealed(self._current(), cold, hot, LONGEST_ANNEALING_SHARE))
-            each = self._progress() - before
-        entrants = sorted({entrant.cost: entrant for entrant in (origin, *entrants)}.values(), key=_cost)
-        entrants = [entrant for entrant in entrants if entrant is not origin or entrant is entrants[0]]
-        for rounds_left in range(math.ceil(math.log2(len(entrants))) + 1, 0, -1):
+            entrant = self._annealed(cold, hot)
+            found[entrant.cost], each = entrant, self._progress() - before
+        if origin.cost < min(found):
+            found[origin.cost] = origin
+        entrants = sorted(found.values(), key=_cost)[:MOST_ENTRANTS]
+
+        racing = len(entrants)
+        for rounds_left in range(math.ceil(math.log2(racing)) + 1, 0, -1):
             start = self._progress()
-            share = (0.99 - start) / rounds_left / len(entrants)
-            improved = [
-                self._kicked(entrant, cold, hot, start + share * turn)
-                for turn, entrant in enumerate(entrants, 1)
-            ]
-            entrants = sorted(improved, key=_cost)[: (len(entrants) + 1) // 2]
+            share = (0.99 - start) / rounds_left / racing
+            for turn in range(racing):
+                entrants[turn] = self._kicked(entrants[turn], entrants, cold, hot, start + share * (turn + 1))
+            entrants.sort(key=_cost)
+            racing = (racing + 1) // 2
         load(self._shop, self._board, self._winner().plan)
         while self._progress() < 1:
             self._walk(0, MOVES_PER_SLICE)
@@ -119,23 +123,20 @@ class Race:
             hot *= 1.5
         return min(cold, hot / 8), min(hot, LARGEST_COST)
 
-    def _annealed(self, start: Entrant, cold: float, hot: float, latest: float) -> Entrant:
-        """Cool over a number of moves that suits the size, or faster if that would end after `latest`."""
-        load(self._shop, self._board, start.plan)
+    def _annealed(self, cold: float, hot: float) -> Timed:
+        """Cool over a number of moves that suits the size, or faster if the budget is too short for that."""
         moves, first, began = ANNEALING_MOVES * self._size * self._movable, self._moves, self._progress()
-        done = 0.0
+        done, latest = 0.0, LONGEST_ANNEALING_SHARE
         while done < 1 and began < latest:
             self._walk(hot * (cold / hot) ** done, min(moves // ANNEALING_STEPS, MOVES_PER_SLICE // 4))
             done = max((self._moves - first) / moves, (self._progress() - began) / (latest - began))
         self._descends()
         return self._current()
 
-    def _kicked(self, entrant: Entrant, cold: float, hot: float, until: float) -> Entrant:
+    def _kicked(self, entrant: Timed, others: list[Timed], cold: float, hot: float, until: float) -> Timed:
         best, in_vain = entrant, 0
         while self._progress() < until:
-            load(self._shop, self._board, entrant.plan)
-            for _ in range(self._random.randint(2, LONGEST_KICK)):
-                self._walk(LARGEST_COST, 1)
+            self._kick(entrant, self._random.choice(others))
             heat = cold * (hot / cold) ** (REHEAT * self._random.random())
             for share in (1, 0.6, 0.3, 0):
                 self._walk(heat * share, COOLING_MOVES * self._size // 4)
@@ -146,13 +147,27 @@ class Race:
                 best = min(entrant, best, key=_cost)
         return best
 
+    def _kick(self, entrant: Timed, other: Timed) -> None:
+        """Cross it with the other, or make a few moves whatever they cost."""
+        if self._random.random() < CROSSOVER_SHARE and other.cost != entrant.cost:
+            head, tail = self._random.sample([entrant, other], 2)
+            child = crossed(head, tail, int(self._random.choice(head.ends)), len(self._shop.available))
+            if holds(self._shop, self._board, child):
+                load(self._shop, self._board, child)
+                return
+        load(self._shop, self._board, entrant.plan)
+        for _ in range(self._random.randint(2, LONGEST_KICK)):
+            self._walk(LARGEST_COST, 1)
+
     def _empty_plan(self) -> Plan:
         return Plan(*np.empty((3, len(self._shop.due)), np.int64))
 
-    def _current(self) -> Entrant:
+    def _current(self) -> Timed:
         plan = self._empty_plan()
         batches = snapshot(self._board, plan)
-        return Entrant(int(self._totals.cost), Plan(plan.machine[:batches], plan.size[:batches], plan.jobs))
+        plan = Plan(plan.machine[:batches], plan.size[:batches], plan.jobs)
+        slots = self._board.batches["slot"][self._board.batch_of[plan.jobs[plan.size.cumsum() - 1]]]
+        return Timed(int(self._totals.cost), plan, self._board.slots["end"][slots])
 
     def _winner(self) -> Entrant:
         batches, best = self._totals.best_batches, self._best
@@ -161,7 +176,7 @@ class Race:
         )
 
 
-def _cost(entrant: Entrant) -> int:
+def _cost(entrant: Timed) -> int:
     return entrant.cost
 
 
@@ -170,8 +185,8 @@ def _mix_for(shop: Shop, regroups: Flags) -> Mix:
     has_runs = has_chains and bool(shop.setup[: len(shop.processing)].any())
     in_order = len(shop.available) == 1 and not regroups.any()
     return Mix(
-        regroups=REGROUPS,
+        regroups=35,
         runs=(40 if regroups.any() else 75) if has_runs else 0,
-        sweeps=0 if shop.release.any() else 15 if has_chains or len(shop.available) > 1 else SWEEPS,
+        sweeps=0 if shop.release.any() else 15 if has_chains or len(shop.available) > 1 else 80,
         keeps_order=(100 if in_order else 50) if has_chains and (has_runs or not regroups.any()) else 0,
     )

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BATCHSCHED := $(BIN)/batchsched
+PAPER := table4 table5 full-grid
+PUBLIC_SETS := chiang wtsds orlib-wt40 orlib-wt100
+
+.PHONY: install reproduce test lint benchmark speed public-sets
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable ".[dev]"
+	touch $@
+
+reproduce: .venv/installed
+	for name in $(PAPER); do $(BATCHSCHED) run configs/$$name.yaml || exit; done
+	$(BATCHSCHED) report $(addprefix results/,$(PAPER))
+
+test: .venv/installed-dev
+	$(BIN)/pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/installed-dev
+	$(BIN)/python experiments/scaling.py
+
+speed: .venv/installed
+	$(BIN)/python experiments/speed.py
+
+public-sets: .venv/installed
+	for name in $(PUBLIC_SETS); do $(BATCHSCHED) run configs/$$name.yaml || exit; done
+	$(BATCHSCHED) report $(addprefix results/,$(PUBLIC_SETS))

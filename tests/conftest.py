@@ -1,0 +1,39 @@
+import logging
+import os
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from batchsched import read_instance
+from batchsched.cli import main
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The worked example of Kim & Lee (2001), section 2.4."""
+    return read_instance(Path(__file__).parent / "worked-example.json")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if "BATCHSCHED_DATA" not in os.environ:
+        pytest.skip("BATCHSCHED_DATA does not name a folder of public instances")
+    return Path(os.environ["BATCHSCHED_DATA"])
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["batchsched", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=ending.value.code or 0, out=out, err=err)
+
+    yield run
+    logging.getLogger("batchsched").handlers.clear()

@@ -1,0 +1,69 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from batchsched import generate, read_instance
+from batchsched.experiment.config import find_config, read_config
+
+BASE = "instances: {m: 2, n_j: 4, w: 1, tau: 0.6, R: 0.2, replicates: 1}\nmethods: [eadd]\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (BASE.replace("tau", "tua"), ["line 1, instances.tua", "did you mean 'tau'"]),
+        (BASE.replace("0.6", "[0.5, 7]"), ["instances.tau[1]", "7 is too large"]),
+        (BASE.replace("m: 2", "m: two"), ["instances.m", "'two' is not a number"]),
+        (BASE.replace("replicates: 1", "replicates: true"), ["replicates", "not a number"]),
+        (BASE.replace("replicates: 1", "replicates: 1e12"), ["past the limit"]),
+        (BASE.replace("eadd", "batsc1"), ["line 2, methods[0].method", "did you mean 'batcs1'"]),
+        (BASE.replace("eadd", "{method: dh, windw: 3}"), ["methods[0].windw", "did you mean 'window'"]),
+        (BASE.replace("eadd", "{method: dh, lable: x}"), ["did you mean 'label'"]),
+        (BASE.replace("eadd", "{method: dh, window: 3, fix: 4}"), ["fix: 4 is more than"]),
+        (BASE.replace("eadd", "eadd, eadd"), ["there twice"]),
+        (BASE.replace("eadd", '"gone.py:solve"'), ["'gone.py': no such file"]),
+        (
+            BASE + "tables: [{name: t, measure: seconds, rows: [mm]}]",
+            ["tables[0].rows[0]", "did you mean 'm'"],
+        ),
+        (BASE + "tables: [{name: ../t, measure: seconds}]", ["cannot name a file"]),
+        (BASE + "methods: [gh]", ["line 3", "duplicate key"]),
+        (BASE + "format: 2", ["upgrade"]),
+        (BASE + "a: &a [*a]", ["refers to itself"]),
+        ("instances: {files: '${NOWHERE_SET}/*'}\nmethods: gh", ["NOWHERE_SET"]),
+        ("instances: [", ["not valid YAML"]),
+        ("", ["0 YAML documents"]),
+    ],
+)
+def test_a_fault_is_reported_before_any_work(cli, text, words):
+    Path("bad.yaml").write_text(text)
+    result = cli("run", "bad.yaml")
+    assert result.code == 2
+    assert all(word in result.err for word in ["bad.yaml", *words]), result.err
+    assert not Path("results").exists()
+
+
+def test_scalars_read_as_people_mean_them(tmp_path):
+    text = BASE.replace("[eadd]", "{method: batcs1, k: 1e-3, label: no}")
+    (tmp_path / "c.yaml").write_text(text, encoding="utf-16")
+    (variant,) = read_config(tmp_path / "c.yaml").variants
+    assert (variant.label, variant.parameters) == ("no", {"k": 0.001})
+
+
+@pytest.mark.parametrize(
+    "path", sorted(find_config("quick").parent.glob("*.yaml")), ids=lambda path: path.stem
+)
+def test_bundled_configs_are_valid(path):
+    assert read_config(find_config(path.stem)).name == path.stem
+
+
+def test_generate_writes_instances_that_other_levels_do_not_change(cli):
+    common = ["--n-j", 5, "--tau", 0.6, "--R", 0.2, "--w", 1]
+    assert cli("generate", "--m", 3, *common, "--replicates", 1, "--out", "one").code == 0
+    assert cli("generate", "--m", "4,3", *common, "--replicates", 2, "--out", "four").code == 0
+    (name,) = pd.read_csv("one/index.csv")["file"]
+    assert len(pd.read_csv("four/index.csv")) == 4
+    assert read_instance(Path("one", name)) == read_instance(Path("four", name)) == generate(3, 5)
+    assert json.loads(Path("one", name).read_text())["format"] == 1

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+from batchsched import Family, Instance, Job, NotApplicable, evaluate, generate, solve
+from batchsched.methods.budget import Budget
+from batchsched.methods.problem import Problem
+from batchsched.methods.rules import best_rule
+from batchsched.methods.search import tiny
+from batchsched.methods.search.bound import lower_bound
+from batchsched.methods.search.race import Entrant, Race
+from tests.reference import THOROUGH, brute_force, mixed_instance
+
+
+def test_auto_proves_tiny_instances_and_equals_brute_force():
+    for seed in range(250 * THOROUGH):
+        instance = mixed_instance(seed)
+        result = solve(instance, time_limit=600)
+        assert (result.evaluation.objective, result.status) == (brute_force(instance), "optimal")
+
+
+def test_the_bound_never_passes_the_optimum():
+    tight = 0
+    for seed in range(150 * THOROUGH):
+        instance = mixed_instance(seed, 4 + seed % 8)
+        problem, optimum = Problem(instance), solve(instance, time_limit=600).evaluation.objective
+        bound = problem.objective(
+            lower_bound(problem.shop, problem.shop.horizon // (1 + seed % 4) + 1, Budget(float("inf")))
+        )
+        assert bound <= optimum
+        tight += 0 < 0.8 * optimum <= bound
+    assert tight > 20
+
+
+def test_the_local_search_alone_finds_tiny_optima(monkeypatch):
+    monkeypatch.setattr(tiny, "MOST_JOBS", 0)
+    for seed in range(60 * THOROUGH):
+        instance = mixed_instance(seed)
+        assert solve(instance, "search", iterations=200_000).evaluation.objective == brute_force(instance)
+
+
+@pytest.mark.parametrize("temperature", [0, 3, 1e4])
+def test_incremental_costs_equal_the_evaluators(temperature):
+    for seed in range(60 * THOROUGH):
+        instance = mixed_instance(seed, 40)
+        problem, budget = Problem(instance), Budget(float("inf"), seed)
+        start = Entrant(*best_rule(problem.shop, budget))
+        race = Race(problem.shop, start, np.full(len(problem.families), seed % 3 > 0), budget)
+        best = race.run(-1, 1)
+        race._iterations = None
+        race._walk(temperature, 3000)
+        current = race._current()
+        assert best.cost <= start.cost
+        assert temperature or current.cost <= start.cost
+        for entrant in (current, race._winner()):
+            assert evaluate(instance, problem.schedule(entrant.plan)).objective == problem.objective(
+                entrant.cost
+            )
+
+
+def test_a_family_is_split_to_bridge_two_long_setups():
+    names = "axcy"
+    setup = {
+        one: {other: 0 if "x" in (one, other) else 100 for other in names if other != one} for one in names
+    }
+    jobs = [Job("a", "a", 1), Job("x1", "x", 9), Job("x2", "x", 9), Job("c", "c", 3), Job("y", "y", 5)]
+    instance = Instance([Family(name, 1) for name in names], jobs, 2, setup)
+    result = solve(instance)
+    assert (result.method, result.objective, result.status) == ("search", 0, "optimal")
+    with pytest.raises(NotApplicable, match="triangle"):
+        solve(instance, "exact")
+
+
+def test_a_seed_with_iterations_repeats_exactly():
+    instance = mixed_instance(5, 80)
+    first, again, other = (solve(instance, "search", iterations=30_000, seed=seed) for seed in (1, 1, 2))
+    assert first == again
+    assert first.schedule != other.schedule
+
+
+def test_runs_move_whole():
+    instance = generate(5, 40, tau=0.7, R=0.6)
+    assert solve(instance, "search", iterations=2_000_000).objective == solve(instance, "exact").objective
+
+
+@pytest.mark.parametrize(("due", "weight"), [(10**6, 1), (0, 0)])
+def test_it_stops_at_once_on_the_bound(due, weight):
+    jobs = [Job(f"J{index}", "a", due, weight, index) for index in range(40)]
+    result = solve(Instance([Family("a", 5)], jobs, 3, machines=2), "search", time_limit=3600)
+    assert (result.objective, result.status, result.stopped) == (0, "optimal", None)
+
+
+def test_auto_says_which_method_it_used(example):
+    assert solve(example).method == "exact"
+    assert (
+        solve(Instance(example.families, example.jobs, 4, 5, machines=2), time_limit=0.1).method == "search"
+    )

@@ -1,0 +1,95 @@
+import math
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from batchsched.experiment import schema
+from batchsched.experiment.schema import TableEntry
+from batchsched.generator import TABLE3_LEVELS
+from batchsched.report.measures import MEASURES, measure
+from batchsched.report.paper import published_rows
+from batchsched.report.statistics import compare, estimate, holm
+from batchsched.report.study import Study
+from batchsched.report.summary import summarise
+
+
+def study_of(objectives):
+    """Each row is an instance's optimum, found by A, and B's objective."""
+    rows = [
+        (case, label, status if value is not None else "error", value, value if label == "A" else None, 1.0)
+        for case, pair in enumerate(objectives)
+        for label, status, value in zip("AB", ("optimal", "feasible"), pair, strict=True)
+    ]
+    runs = pd.DataFrame(rows, columns=["case", "label", "status", "objective", "lower_bound", "seconds"])
+    return Study(
+        "s", "", [], pd.DataFrame({"best_known": [math.nan] * len(objectives)}), {"A": 1, "B": 1}, runs, None
+    )
+
+
+def test_every_measure_in_a_config_exists():
+    assert set(schema.MEASURES) == set(MEASURES)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("gap_to_optimum", [0.5, 0]),
+        ("gap_to_bound", [0.5, 0]),
+        ("gap_to_best_known", [0.5, 0]),
+        ("ratio_to_worst", [1, 1, 1]),
+        ("share_optimal", [0, 1, 0]),
+        ("share_proved", [0, 0, 0]),
+        ("certified_gap", [1, 1, 1]),
+    ],
+)
+def test_measures_skip_unsolved_instances_and_never_divide_by_zero(name, values):
+    measured = measure(study_of([(10, 15), (4, 4), (0, 3), (7, None)]), name, ["A", "B"])
+    assert measured.values["B"].tolist() == values
+    assert measured.left_out[0] == "1 that not every listed method solved"
+    assert ("is 0 (reached by A on 1, B on 0)" in measured.left_out[-1]) == name.startswith("gap")
+
+
+def test_statistics_match_values_worked_by_hand():
+    assert estimate(pd.Series([1.0, 2, 3])) == pytest.approx(
+        (2, 2 - 4.3027 / 3**0.5, 2 + 4.3027 / 3**0.5), abs=1e-4
+    )
+    assert estimate(pd.Series([1.0] * 10), is_share=True) == pytest.approx(
+        (1, 10 / (10 + 1.96**2), 1), abs=1e-4
+    )
+    assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
+    (test,) = compare(pd.DataFrame({"a": [0] * 7, "b": [1, 2, 3, 4, 5, 6, 0]}))
+    assert (test.wins, test.ties, test.losses, test.p_value) == (6, 1, 0, pytest.approx(2 / 2**6))
+
+
+def test_published_figures_stand_beside_the_same_cells_only():
+    cases = pd.MultiIndex.from_product(TABLE3_LEVELS.values(), names=list(TABLE3_LEVELS)).to_frame(
+        index=False
+    )
+    runs = study_of([]).runs.astype({"objective": float})
+    entry = TableEntry(name="t", measure="objective", rows=["m", "n_j"], published="table4")
+
+    def figures(cases):
+        study = Study("s", "", [], cases, {"EMDD": 1}, runs, None)
+        return [figure for (figure,) in published_rows(study, summarise(study, entry))]
+
+    assert [figures(cases)[row] for row in (1, 4, -1)] == pytest.approx([0.9433, 0.9399, 0.9646], abs=1e-4)
+    assert set(figures(cases[cases["tau"] > 0.6])) == {None}
+
+
+def test_labels_stay_text_in_every_format(cli):
+    Path("c.yaml").write_text(
+        "instances: {m: [2, 3], n_j: 5, w: 1, tau: [0.7, 0.9], R: 0.4, replicates: 2}\n"
+        "methods: [{method: dp, label: '=1+1'}, {method: eadd, label: '_a|b % & $x^$'}]"
+    )
+    assert cli("run", "c.yaml").code == cli("report").code == 0
+    folder = Path("results/c")
+    table, runs = pd.read_csv(folder / "summary.csv"), pd.read_csv(folder / "runs.csv")
+    optimum, rule = runs["objective"].to_numpy().reshape(-1, 2).T
+    assert table["_a|b % & $x^$"].iloc[-1] == pytest.approx((rule / optimum - 1).mean())
+    assert "'=1+1" in table
+    assert r"| \_a\|b % \& \$x^\$ |" in (folder / "summary.md").read_text()
+    assert r"\_a\textbar{}b \% \& \$x\textasciicircum{}\$" in (folder / "summary.tex").read_text()
+    figures = re.findall(r"!\[.*\]\((.*)\)", (folder / "report.md").read_text())
+    assert [(folder / figure).is_file() for figure in figures] == [True] * 3
