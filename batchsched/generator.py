@@ -95,9 +95,5 @@ def generate(
         reach = -due_range * mean_due if draw() < tightness else (makespan - mean_due) * due_range
         return math.floor(mean_due + reach * draw() + 0.5)
 
-    jobs = [
-        Job(f"{family.name}-{index + 1}", family.name, due_date())
-        for family in families
-        for index in range(n_j)
-    ]
+    jobs = [Job(f"{family.name}-{index + 1}", family.name, due_date()) for family in families for index in range(n_j)]
     return Instance(families, jobs, B, setup, name=name)

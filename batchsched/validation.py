@@ -45,7 +45,7 @@ def validated(
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = []
+        problems: list[str] = []
         for fault in error.errors(include_url=False):
             # Suggestions are slow, and only the first problems are shown.
             text = _explained(model, fault, other_keys) if len(problems) < MOST_PROBLEMS_SHOWN else ""
@@ -58,9 +58,7 @@ def _explained(model: type[BaseModel], fault: Any, other_keys: Iterable[str]) ->
     kind, value = fault["type"], fault["input"]
     if kind in ("extra_forbidden", "invalid_key"):
         key = fault["loc"][-1]
-        return (
-            f"{shown(key)} is unknown; {suggestion(key, [*_keys_at(model, fault['loc'][:-1]), *other_keys])}"
-        )
+        return f"{shown(key)} is unknown; {suggestion(key, [*_keys_at(model, fault['loc'][:-1]), *other_keys])}"
     if kind == "missing":
         return "missing; add it"
     if kind == "value_error":

@@ -8,9 +8,7 @@ def solve(instance: Instance, patience: float = 3) -> Schedule:
     waiting = sorted(instance.jobs, key=lambda job: job.due)
     batches, current = [], None
     while waiting:
-        current = min(
-            waiting, key=lambda job: job.due + patience * instance.setup_time(current, job.family)
-        ).family
+        current = min(waiting, key=lambda job: job.due + patience * instance.setup_time(current, job.family)).family
         batch = [job.id for job in waiting if job.family == current][: instance.capacity_of(current)]
         batches.append(batch)
         waiting = [job for job in waiting if job.id not in batch]

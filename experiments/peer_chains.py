@@ -12,14 +12,9 @@ class Chain(NamedTuple):
 
 def chains_and_setup(instance: Instance) -> tuple[list[Chain], int]:
     plain_machine = [(machine.available, machine.last_family) for machine in instance.machines] == [(0, None)]
-    plain_jobs = all(
-        job.weight == 1 and job.release == 0 and isinstance(job.due, int) for job in instance.jobs
-    )
+    plain_jobs = all(job.weight == 1 and job.release == 0 and isinstance(job.due, int) for job in instance.jobs)
     whole = all(isinstance(family.processing_time, int) for family in instance.families)
-    if (
-        not (plain_machine and plain_jobs and whole and isinstance(instance.setup, int))
-        or instance.initial_setup
-    ):
+    if not (plain_machine and plain_jobs and whole and isinstance(instance.setup, int)) or instance.initial_setup:
         raise NotApplicable("the peers take only the paper's model, in whole numbers")
     chains = []
     for family in instance.families:

@@ -17,9 +17,7 @@ def solve(instance: Instance, time_limit: float, workers: int = 2) -> tuple[Sche
     batches = [(family, batch) for family, chain in enumerate(chains) for batch in chain.batches]
     by_due = [family for family, batch in sorted(batches, key=lambda entry: entry[1][0].due)]
     by_speed = sorted(by_due, key=lambda family: (chains[family].processing, family))
-    start = min(
-        by_due, by_speed, key=lambda order: evaluate(instance, schedule_of(instance, chains, order)).objective
-    )
+    start = min(by_due, by_speed, key=lambda order: evaluate(instance, schedule_of(instance, chains, order)).objective)
     hint = {batch.jobs[0]: int(batch.end) for batch in schedule_of(instance, chains, start).batches}
 
     model = cp_model.CpModel()

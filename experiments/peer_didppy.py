@@ -41,12 +41,8 @@ def solve(instance: Instance, time_limit: float) -> tuple[Schedule, int]:
     model.add_base_case(finished)
     model.add_dual_bound(bound)
 
-    solution = didppy.CABS(
-        model, time_limit=max(time_limit - (perf_counter() - started), 0.01), quiet=True
-    ).search()
+    solution = didppy.CABS(model, time_limit=max(time_limit - (perf_counter() - started), 0.01), quiet=True).search()
     if solution.cost is None:
         raise OutOfTime("didppy found no schedule within the limit")
     sequence = [int(transition.name) for transition in solution.transitions]
-    return schedule_of(
-        instance, chains, sequence
-    ), solution.cost if solution.is_optimal else solution.best_bound or 0
+    return schedule_of(instance, chains, sequence), solution.cost if solution.is_optimal else solution.best_bound or 0

@@ -42,9 +42,7 @@ def cells(count: int) -> list[tuple[float, float, float]]:
     """The first `count` of Table 3's 48 due-date cells, in an order that keeps τ, R and w balanced."""
     taus, ranges, setups = (TABLE3_LEVELS[factor] for factor in ("tau", "R", "w"))
     order = product(range(3), range(4), range(4))
-    return [(taus[c * 2 % 4 + c // 2], ranges[(b + c) % 4], setups[(a + b + c) % 3]) for a, b, c in order][
-        :count
-    ]
+    return [(taus[c * 2 % 4 + c // 2], ranges[(b + c) % 4], setups[(a + b + c) % 3]) for a, b, c in order][:count]
 
 
 def in_seconds(instance: Instance) -> Instance:

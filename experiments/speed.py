@@ -49,16 +49,9 @@ def timed(*arguments: object) -> Cost:
 def commands(folder: Path) -> Figures:
     yield "batchsched --help", f"{statistics.median(timed('--help').seconds for _ in range(5)):.2f} s"
     instance = generate(6, 60, tau=0.6, R=0.4, w=1.5)
-    rows = [
-        (job.id, job.family, job.due, instance.family_by_name[job.family].processing_time)
-        for job in instance.jobs
-    ]
-    pd.DataFrame(rows, columns=["job", "family", "due", "processing_time"]).to_csv(
-        folder / "queue.csv", index=False
-    )
-    costs = [
-        timed("solve", folder / "queue.csv", "--capacity", 4, "--setup", instance.setup) for _ in range(4)
-    ]
+    rows = [(job.id, job.family, job.due, instance.family_by_name[job.family].processing_time) for job in instance.jobs]
+    pd.DataFrame(rows, columns=["job", "family", "due", "processing_time"]).to_csv(folder / "queue.csv", index=False)
+    costs = [timed("solve", folder / "queue.csv", "--capacity", 4, "--setup", instance.setup) for _ in range(4)]
     yield (
         "A 6 × 60 CSV to a proof, whole process",
         f"{statistics.median(cost.seconds for cost in costs[1:]):.2f} s",
@@ -78,9 +71,7 @@ def reading(folder: Path) -> Figures:
         )
         for lot in range(100_000)
     ]
-    frame = pd.DataFrame(
-        rows, columns=["Lot", "Recipe", "Due Date", "Process Time (min)", "Batch Size", "Weight"]
-    )
+    frame = pd.DataFrame(rows, columns=["Lot", "Recipe", "Due Date", "Process Time (min)", "Batch Size", "Weight"])
     frame.to_csv(folder / "large.csv", index=False)
     frame.to_excel(folder / "large.xlsx", index=False)
     del rows, frame
@@ -93,18 +84,14 @@ def reading(folder: Path) -> Figures:
 def large_search(folder: Path) -> Figures:
     draw = random.Random(1)
     families = [Family(f"F{index}", draw.randint(30, 240), draw.randint(2, 6)) for index in range(50)]
-    setup = {
-        one.name: {other.name: draw.randint(5, 60) for other in families if other != one} for one in families
-    }
+    setup = {one.name: {other.name: draw.randint(5, 60) for other in families if other != one} for one in families}
     releases = [draw.randrange(12_000) for _ in range(10_000)]
     jobs = [
         Job(f"L{lot}", f"F{lot % 50}", release + draw.randrange(6000), draw.randint(1, 5), release)
         for lot, release in enumerate(releases)
     ]
     instance = Instance(families, jobs, setup=setup, machines=20)
-    rule = min(
-        solve(instance, name).objective for name in ("eadd", "emdd", "mslack", "gh", "batcs1", "batcs2")
-    )
+    rule = min(solve(instance, name).objective for name in ("eadd", "emdd", "mslack", "gh", "batcs1", "batcs2"))
     result = solve(instance, "search", time_limit=10)
     write_instance(instance, folder / "large.json")
     memory = timed("solve", folder / "large.json", "--time-limit", 3).driver_mb
@@ -116,9 +103,7 @@ def large_search(folder: Path) -> Figures:
 
 
 def runner(folder: Path) -> Figures:
-    one, two = (
-        timed("run", "table5", "--out", folder / f"by{workers}", "--workers", workers) for workers in (1, 2)
-    )
+    one, two = (timed("run", "table5", "--out", folder / f"by{workers}", "--workers", workers) for workers in (1, 2))
     runs = pd.read_csv(folder / "by1" / "runs.csv")
     yield (
         "table5 on one worker and on two",

@@ -60,9 +60,7 @@ def chain_optimum(instance):
             if done[index] < len(batches):
                 end = time + instance.setup_time(last, family.name) + family.processing_time
                 cost = sum(job.weight * max(end - job.due, 0) for job in batches[done[index]])
-                options.append(
-                    cost + rest((*done[:index], done[index] + 1, *done[index + 1 :]), end, family.name)
-                )
+                options.append(cost + rest((*done[:index], done[index] + 1, *done[index + 1 :]), end, family.name))
         return min(options, default=0)
 
     return rest((0,) * len(every), instance.machines[0].available, instance.machines[0].last_family)
@@ -84,11 +82,8 @@ def dispatched(instance, rule, reading, k1=1.0, k2=1.0):
             "emdd": -(min(dues) - time - star),
             "mslack": -(Fraction(sum(dues), len(dues)) - star - p - time),
             "gh": sum(max(time + star + p - due, 0) for due in dues),
-            "batcs1": math.log(1 / p)
-            - sum(max(due - star - p - time, 0) for due in dues) / (k1 * (mean_time + usual)),
-            "batcs2": math.log(1 / p)
-            - sum(max(due - p - time, 0) for due in dues) / (k1 * mean_time)
-            - penalty,
+            "batcs1": math.log(1 / p) - sum(max(due - star - p - time, 0) for due in dues) / (k1 * (mean_time + usual)),
+            "batcs2": math.log(1 / p) - sum(max(due - p - time, 0) for due in dues) / (k1 * mean_time) - penalty,
         }[rule]
 
     while candidates := [family for family in waiting if waiting[family]]:
@@ -103,9 +98,7 @@ def paper_instance(seed, most_families=4, most_jobs=10):
     """The paper's model with its corners: no setup, B = 1, ties, odd due dates, and fine time units."""
     draw = random.Random(seed)
     unit = draw.choice([1, 1, 1, 37, 6007])
-    families = [
-        Family(f"F{index}", draw.randint(unit, 9 * unit)) for index in range(draw.randint(1, most_families))
-    ]
+    families = [Family(f"F{index}", draw.randint(unit, 9 * unit)) for index in range(draw.randint(1, most_families))]
     capacity, setup = (
         draw.choice([1, 2, 3, 4]),
         draw.choice([0, draw.randint(1, 4 * unit), draw.randint(1, 25 * unit)]),
@@ -164,8 +157,7 @@ def mixed_instance(seed, jobs=6):
         for index in range(jobs)
     ]
     matrix = {
-        one: {other: draw.choice([0, time(0, 3), time(10, 30)]) for other in names if other != one}
-        for one in names
+        one: {other: draw.choice([0, time(0, 3), time(10, 30)]) for other in names if other != one} for one in names
     }
     machines = [
         Machine(f"M{index}", draw.choice([0, time(0, 9)]), draw.choice([None, *names]))

@@ -17,9 +17,7 @@ def test_due_dates_follow_table_3():
     makespan = 2500 * mean_time + instance.setup * 1250
     dues, middle = [job.due for job in instance.jobs], 0.3 * makespan
     assert sum(due < middle for due in dues) / len(dues) == pytest.approx(0.7, abs=0.015)
-    assert (min(dues), max(dues)) == pytest.approx(
-        (0.6 * middle, middle + 0.4 * (makespan - middle)), rel=0.002
-    )
+    assert (min(dues), max(dues)) == pytest.approx((0.6 * middle, middle + 0.4 * (makespan - middle)), rel=0.002)
     assert {family.processing_time for family in generate(300, 1).families} == set(range(5, 16))
 
 

@@ -11,9 +11,7 @@ from batchsched.cli import check, example, generate, methods, report, run, solve
 from batchsched.errors import InputError, OutOfTime
 from batchsched.version import __version__
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
     solve.solve,
     check.check,

@@ -12,9 +12,7 @@ from batchsched.model import evaluate
 
 def check(
     file: inputs.File,
-    plan: Annotated[
-        Path, typer.Argument(metavar="SCHEDULE", help="A result in JSON, or a table that --out wrote.")
-    ],
+    plan: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A result in JSON, or a table that --out wrote.")],
     format: inputs.Format = None,
     capacity: inputs.Capacity = None,
     setup: inputs.Setup = None,

@@ -37,23 +37,15 @@ def generate(
 
     experiment = read_config(find_config(config)) if config else None
     flags = {"m": m, "n_j": n_j, "B": capacity, "tau": tau, "R": due_range, "w": w}
-    changes: dict[str, Any] = {
-        key: ",".join(texts).replace(",", " ").split() for key, texts in flags.items() if texts
-    }
+    changes: dict[str, Any] = {key: ",".join(texts).replace(",", " ").split() for key, texts in flags.items() if texts}
     if replicates is not None:
         changes["replicates"] = replicates
     if experiment and experiment.instances.files and changes:
-        raise InputError(
-            f"{config}: its instances are files, which have no levels; leave out --{min(changes)}"
-        )
+        raise InputError(f"{config}: its instances are files, which have no levels; leave out --{min(changes)}")
     given = (
-        {key: getattr(experiment.instances, key) for key in experiment.instances.model_fields_set}
-        if experiment
-        else {}
+        {key: getattr(experiment.instances, key) for key in experiment.instances.model_fields_set} if experiment else {}
     )
-    instances = validated(
-        Instances, given | changes, lambda place: f"--{place[0]}".replace("_", "-") if place else ""
-    )
+    instances = validated(Instances, given | changes, lambda place: f"--{place[0]}".replace("_", "-") if place else "")
     check_run_count(instances, 1)
     if seed is None:
         seed = experiment.seed if experiment else DEFAULT_SEED

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A queue (CSV, TSV, xlsx) or an instance (JSON).")]
 Format = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME", help="table, json, orlib, wtsds or chiang, if the file's name does not say."
-    ),
+    typer.Option(metavar="NAME", help="table, json, orlib, wtsds or chiang, if the file's name does not say."),
 ]
 Capacity = Annotated[
     int | None,
@@ -23,15 +21,11 @@ Capacity = Annotated[
 ]
 Setup = Annotated[
     str | None,
-    typer.Option(
-        metavar="TIME|FILE", help="Table: the time to change recipe, or a from/to table. Default 0."
-    ),
+    typer.Option(metavar="TIME|FILE", help="Table: the time to change recipe, or a from/to table. Default 0."),
 ]
 Machines = Annotated[
     str | None,
-    typer.Option(
-        metavar="N|FILE", help="Table: a count, or a table of name, available and last recipe. Default 1."
-    ),
+    typer.Option(metavar="N|FILE", help="Table: a count, or a table of name, available and last recipe. Default 1."),
 ]
 Start = Annotated[
     str | None,
@@ -39,13 +33,9 @@ Start = Annotated[
 ]
 TimeUnit = Annotated[
     str | None,
-    typer.Option(
-        metavar="UNIT", help="Table: s, min, h or d, for the result and for numbers without a unit."
-    ),
+    typer.Option(metavar="UNIT", help="Table: s, min, h or d, for the result and for numbers without a unit."),
 ]
-Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Table: the workbook's sheet, by name or number.")
-]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="Table: the workbook's sheet, by name or number.")]
 Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="FIELD=HEADER", help='Table: a field\'s column, such as due="Need By".'),

@@ -17,9 +17,7 @@ def report(
 
     folders = folders or sorted(store.parent for store in Path("results").glob(f"*/{STORE_FILE}"))
     if not folders:
-        raise InputError(
-            "results/: holds no stored runs; make some with `batchsched run CONFIG`, or name a folder"
-        )
+        raise InputError("results/: holds no stored runs; make some with `batchsched run CONFIG`, or name a folder")
 
     from batchsched.report.document import write_report
 

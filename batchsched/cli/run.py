@@ -17,9 +17,7 @@ def run(
     ] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Forget the stored runs and start over.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count the work.")] = False,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
-    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
 ) -> None:
     """Run every method on every instance of an experiment, resuming where it stopped."""
     from batchsched.experiment.config import find_config, read_config
@@ -32,9 +30,7 @@ def run(
     folder = out or Path("results", experiment.name)
     if dry_run:
         work = count_work(experiment, folder, fresh)
-        print(
-            f"{experiment.name}: {work.to_do} run(s) to do, of {work.total} on {work.instances} instance(s)."
-        )
+        print(f"{experiment.name}: {work.to_do} run(s) to do, of {work.total} on {work.instances} instance(s).")
         return
     try:
         work, statuses = run_experiment(experiment, folder, fresh, workers, scheduler)

@@ -13,18 +13,14 @@ GANTT_SUFFIXES = (".png", ".svg", ".pdf")
 def solve(
     file: inputs.File,
     method: Annotated[str, typer.Option(metavar="NAME", help="One of `batchsched methods`.")] = "auto",
-    param: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A parameter of the method.")
-    ] = None,
+    param: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="A parameter of the method.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds. Default 10.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For randomised methods.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan: .csv, .tsv, .xlsx or .json.")
     ] = None,
-    gantt: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the plan: .png, .svg or .pdf.")
-    ] = None,
+    gantt: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the plan: .png, .svg or .pdf.")] = None,
     format: inputs.Format = None,
     capacity: inputs.Capacity = None,
     setup: inputs.Setup = None,
@@ -50,9 +46,7 @@ def solve(
     parameters = inputs.assignments("--param", param)
     with located(f"--param for {method}"):
         validated(chosen.parameters, parameters)
-    validated(
-        Limits, {"time_limit": time_limit, "seed": seed}, lambda place: f"--{place[0]}".replace("_", "-")
-    )
+    validated(Limits, {"time_limit": time_limit, "seed": seed}, lambda place: f"--{place[0]}".replace("_", "-"))
     sources = [file, *(Path(value) for value in (setup, machines) if value)]
     _check_output("--out", out, PLAN_SUFFIXES, sources)
     _check_output("--gantt", gantt, GANTT_SUFFIXES, sources)

@@ -42,9 +42,7 @@ def print_batches(queue: Queue, result: Result) -> None:
 
 def print_table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> None:
     # A name must not be able to steer the terminal.
-    rows = [
-        ["".join(letter if letter.isprintable() else " " for letter in cell) for cell in row] for row in rows
-    ]
+    rows = [["".join(letter if letter.isprintable() else " " for letter in cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         pads = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
@@ -56,11 +54,7 @@ def print_table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> Non
 
 
 def _width(text: str) -> int:
-    return (
-        len(text)
-        if text.isascii()
-        else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
-    )
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 @contextmanager
@@ -77,7 +71,7 @@ def live_progress(timeline: Timeline) -> Iterator[Callable[[Number, Number], Non
         started = started or perf_counter()
         if (elapsed := perf_counter() - started) > shown_at:
             shown_at = elapsed + REFRESH_SECONDS
-            best, low = timeline.length_text(round(objective, 2)), timeline.length_text(round(bound, 2))
+            best, low = timeline.length_text(objective, 2), timeline.length_text(bound, 2)
             line = f"{elapsed:5.1f} s  best {best}  bound {low}  gap {relative_gap(objective, bound):.2%}"
             print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 

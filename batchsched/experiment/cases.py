@@ -66,9 +66,7 @@ def _generated(instances: Instances, seed: int) -> Iterator[Case]:
 
 
 def _from_files(instances: Instances, config_folder: Path) -> Iterator[Case]:
-    tables = [
-        path for pattern in instances.best_known for path in _matches(pattern, config_folder, "best_known")
-    ]
+    tables = [path for pattern in instances.best_known for path in _matches(pattern, config_folder, "best_known")]
     by_name: dict[str, Number] = {}
     in_order: list[Number] = []
     for table in tables:
@@ -86,14 +84,10 @@ def _from_files(instances: Instances, config_folder: Path) -> Iterator[Case]:
         found = read_instances(path, instances.format)
         for number, instance in enumerate(found, 1):
             name = file.with_suffix("").as_posix() + (f"-{number}" if len(found) > 1 else "")
-            listed = (
-                by_name[key] for key in (name, file.as_posix(), path.name, instance.name) if key in by_name
-            )
+            listed = (by_name[key] for key in (name, file.as_posix(), path.name, instance.name) if key in by_name)
             best_known = in_order[position] if position < len(in_order) else next(listed, None)
             sizes = {key: len(getattr(instance, key)) for key in ("families", "jobs", "machines")}
-            yield Case(
-                name, _content_digest(instance), {"file": file.as_posix()} | sizes, instance, best_known
-            )
+            yield Case(name, _content_digest(instance), {"file": file.as_posix()} | sizes, instance, best_known)
             position += 1
     if in_order and len(in_order) != position:
         raise InputError(f"{tables[0]}: {len(in_order)} values for {position} instances; give one for each")
@@ -127,9 +121,7 @@ def _read_best_known(path: Path, by_name: dict[str, Number], in_order: list[Numb
     header, *rows = csv.reader(lines, delimiter=max(",;\t", key=lines[0].count))
     header = [title.strip().lower() for title in header]
     if not {"instance", "best_known"} <= set(header):
-        raise InputError(
-            f"line 1: {shown(lines[0])} lacks a column; name two of them instance and best_known"
-        )
+        raise InputError(f"line 1: {shown(lines[0])} lacks a column; name two of them instance and best_known")
     for line, row in enumerate(rows, 2):
         cells = dict(zip(header, map(str.strip, row), strict=False))
         if cells.get("best_known"):

@@ -87,11 +87,7 @@ def read_config(path: Path) -> Experiment:
 
 
 def check_run_count(instances: Instances, variants: int) -> None:
-    runs = (
-        math.prod(len(getattr(instances, factor)) for factor in LEVEL_CHECKS)
-        * instances.replicates
-        * variants
-    )
+    runs = math.prod(len(getattr(instances, factor)) for factor in LEVEL_CHECKS) * instances.replicates * variants
     if runs > MOST_RUNS:
         raise InputError(f"{runs:,} runs is past the limit of {MOST_RUNS:,}; give fewer replicates or levels")
 
@@ -129,12 +125,8 @@ def _variants(
     seeds: list[Any] = entry.seeds or (file.seeds or [0] if seeded else [None])
     variants = []
     for seed in seeds:
-        key = hashlib.sha256(json.dumps([*identity, time_limit, seed], sort_keys=True).encode()).hexdigest()[
-            :24
-        ]
-        variants.append(
-            Variant(label, key, entry.method, plugin, parameters, time_limit, memory_limit, seed, slow)
-        )
+        key = hashlib.sha256(json.dumps([*identity, time_limit, seed], sort_keys=True).encode()).hexdigest()[:24]
+        variants.append(Variant(label, key, entry.method, plugin, parameters, time_limit, memory_limit, seed, slow))
     return variants
 
 
@@ -152,9 +144,7 @@ def _table_problems(file: ConfigFile, labels: list[str], document: YamlDocument)
             names = getattr(table, key) or []
             for position, name in enumerate(names):
                 if name not in known:
-                    problems.append(
-                        ((index, key, position), f"{shown(name)} is unknown; {suggestion(name, known)}")
-                    )
+                    problems.append(((index, key, position), f"{shown(name)} is unknown; {suggestion(name, known)}"))
                 elif name in names[:position]:
                     problems.append(((index, key, position), f"{shown(name)} is there twice; keep one"))
     return [f"{document.describe(('tables', *place))}: {text}" for place, text in problems]

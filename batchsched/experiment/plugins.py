@@ -50,9 +50,7 @@ def find_plugin(target: str, config_folder: Path, parameters: Iterable[str]) -> 
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{shown(module)} cannot be imported ({type(error).__name__}: {error}); mend it"
-        ) from None
+        raise InputError(f"{shown(module)} cannot be imported ({type(error).__name__}: {error}); mend it") from None
     function = getattr(loaded, name, None)
     if not callable(function):
         known = [key for key, value in vars(loaded).items() if inspect.isfunction(value)]
@@ -120,10 +118,7 @@ def _import(plugin: Plugin) -> ModuleType:
 def _folder_with(plugin: Plugin) -> Path:
     """The plug-in's own folder if this machine has it as it was, else a copy of its files."""
     folder = Path(plugin.folder)
-    if all(
-        (folder / name).is_file() and (folder / name).read_bytes() == text
-        for name, text in plugin.sources.items()
-    ):
+    if all((folder / name).is_file() and (folder / name).read_bytes() == text for name, text in plugin.sources.items()):
         return folder
     folder = Path(tempfile.mkdtemp(prefix="batchsched-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)

@@ -49,9 +49,7 @@ class DaskPool:
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"--scheduler {address}: no answer ({error}); start `dask scheduler` there"
-            ) from None
+            raise InputError(f"--scheduler {address}: no answer ({error}); start `dask scheduler` there") from None
         self._address, self._name = address, uuid.uuid4().hex
 
     def description(self) -> str:
@@ -61,9 +59,7 @@ class DaskPool:
         try:
             machines = list(self._client.run(this_machine).values())
         except ImportError as error:
-            raise InputError(
-                f"--scheduler {self._address}: {error}; install batchsched on the workers"
-            ) from None
+            raise InputError(f"--scheduler {self._address}: {error}; install batchsched on the workers") from None
         return f"{len(machines)} Dask worker(s) on {' and '.join(sorted(set(machines)))}"
 
     def execute(self, tasks: Iterator[Task], record: Callable[[Run], None]) -> None:
@@ -86,10 +82,7 @@ class DaskPool:
                         runs = future.result()
                     except KilledWorker:
                         reason = "every Dask worker that took it died"
-                        runs = [
-                            Run(task.case.digest, each.key, "crashed", reason=reason)
-                            for each in task.variants
-                        ]
+                        runs = [Run(task.case.digest, each.key, "crashed", reason=reason) for each in task.variants]
                     for run in runs:
                         record(run)
                 threads = sum(self._client.nthreads().values())

@@ -98,9 +98,7 @@ def _tasks(experiment: Experiment, store: Store) -> Iterator[Task]:
         yield from (Task(case, [variant]) for variant in variants if variant.slow)
 
 
-def _execute(
-    experiment: Experiment, pool: LocalPool | DaskPool, store: Store, launch: int, workload: Workload
-) -> None:
+def _execute(experiment: Experiment, pool: LocalPool | DaskPool, store: Store, launch: int, workload: Workload) -> None:
     """The pool works in a thread, so that this one is free to store results and to hear Ctrl-C."""
     arrived: deque[Run] = deque()
     errors: list[BaseException] = []
@@ -146,6 +144,4 @@ def _log_failures(store: Store) -> None:
         f"GROUP BY label, status LIMIT {FAILURES_SHOWN}"
     )
     for label, status, times, name, reason in failures:
-        logging.getLogger("batchsched").warning(
-            f"{label}: {status} on {times} run(s), such as {name}: {reason}"
-        )
+        logging.getLogger("batchsched").warning(f"{label}: {status} on {times} run(s), such as {name}: {reason}")

@@ -52,9 +52,7 @@ class Store:
         with self._connection as connection:
             for table in ("experiment", "cases", "variants"):
                 connection.execute(f"DELETE FROM {table}")
-            connection.execute(
-                "INSERT INTO experiment VALUES (?, ?, ?)", (experiment.name, experiment.text, tables)
-            )
+            connection.execute("INSERT INTO experiment VALUES (?, ?, ?)", (experiment.name, experiment.text, tables))
             connection.executemany("INSERT INTO cases VALUES (NULL, ?, ?, ?, ?)", map(_case_row, cases))
             connection.executemany(
                 "INSERT INTO variants VALUES (NULL, ?, ?, ?)",
@@ -124,9 +122,7 @@ def sole_use(folder: Path) -> Iterator[None]:
         lock.execute("BEGIN EXCLUSIVE")
     except (OSError, sqlite3.Error) as error:
         if "locked" in str(error):
-            raise InputError(
-                f"{folder}: another run is using this folder; wait for it, or give --out"
-            ) from None
+            raise InputError(f"{folder}: another run is using this folder; wait for it, or give --out") from None
         raise InputError(f"{folder}: cannot be written ({error}); give another --out") from None
     with closing(lock):
         yield

@@ -88,12 +88,8 @@ class WorkerProcess:
             return done + 1
 
     def _expect(self, task: Task, variant: Variant) -> None:
-        grace = (PLUGIN_GRACE if variant.plugin else BUILT_IN_GRACE) + GRACE_PER_JOB * task.case.factors[
-            "jobs"
-        ]
-        self._deadline = monotonic() + (
-            1.1 * variant.time_limit + grace if self._started else LOADING_ALLOWANCE
-        )
+        grace = (PLUGIN_GRACE if variant.plugin else BUILT_IN_GRACE) + GRACE_PER_JOB * task.case.factors["jobs"]
+        self._deadline = monotonic() + (1.1 * variant.time_limit + grace if self._started else LOADING_ALLOWANCE)
         self._memory_gb = variant.memory_limit
 
     def _watch(self) -> None:

@@ -60,9 +60,7 @@ class Worker(logging.Handler):
             result = self._solvers[variant.key](instance)
         except BaseException as error:  # A method may even call sys.exit.
             status, reason = _failure(error)
-            return Run(
-                task.case.digest, variant.key, status, reason=" ".join(reason.split())[:LONGEST_REASON]
-            )
+            return Run(task.case.digest, variant.key, status, reason=" ".join(reason.split())[:LONGEST_REASON])
         objective, best_known = result.evaluation.objective, task.case.best_known
         return Run(
             task.case.digest,

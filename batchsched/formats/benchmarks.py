@@ -27,9 +27,7 @@ def read_orlib(path: Path) -> list[Instance]:
         raise InputError("the file's name must give the number of jobs; call it, say, wt40.txt")
     size, numbers = int(named[0]), numbers_in(read_text(path))
     if not numbers or len(numbers) % (3 * size):
-        raise InputError(
-            f"{len(numbers)} numbers do not make instances of {size} jobs; check the file's name"
-        )
+        raise InputError(f"{len(numbers)} numbers do not make instances of {size} jobs; check the file's name")
     instances = []
     for index, start in enumerate(range(0, len(numbers), 3 * size), 1):
         times, weights, dues = (numbers[start + part * size : start + (part + 1) * size] for part in range(3))
@@ -77,9 +75,7 @@ def read_chiang(path: Path) -> list[Instance]:
     return [Instance(families, jobs, capacity, machines=machines, name=path.stem)]
 
 
-def _lone_jobs(
-    times: list[Number], weights: list[Number], dues: list[Number]
-) -> tuple[list[Family], list[Job]]:
+def _lone_jobs(times: list[Number], weights: list[Number], dues: list[Number]) -> tuple[list[Family], list[Job]]:
     families, jobs = [], []
     for number, (time, weight, due) in enumerate(zip(times, weights, dues, strict=True), 1):
         with located(f"job {number}"):

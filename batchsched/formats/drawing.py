@@ -46,9 +46,7 @@ def label_text(name: str, longest: int = 40) -> str:
 def _fonts_for(letters: set[str]) -> list[str]:
     fonts = [DEFAULT_FONT]
     default = FT2Font(font_manager.findfont(DEFAULT_FONT))
-    missing = {
-        letter for letter in letters if letter.isprintable() and not default.get_char_index(ord(letter))
-    }
+    missing = {letter for letter in letters if letter.isprintable() and not default.get_char_index(ord(letter))}
     # The system is asked afresh, since matplotlib's own list misses fonts installed after it.
     for path in sorted(font_manager.findSystemFonts()) if missing else ():
         try:

@@ -39,17 +39,14 @@ def write_gantt(path: Path, queue: Queue, result: Result) -> None:
     def x(time: Number) -> float:
         return mdates.date2num(timeline.moment(time)) if timeline.start else float(time)
 
-    def bar(
-        machine: str, start: Number, end: Number, top: float = -HALF_BAR, bottom: float = HALF_BAR
-    ) -> Any:
+    def bar(machine: str, start: Number, end: Number, top: float = -HALF_BAR, bottom: float = HALF_BAR) -> Any:
         lane, left, right = lane_of[machine], x(start), x(end)
         return [(left, lane + top), (right, lane + top), (right, lane + bottom), (left, lane + bottom)]
 
     busiest = max(Counter(batch.machine for batch in batches).values(), default=0)
     width = min(max(10, busiest / 9), 30)
     names = [
-        f"{tag_of[name]}  {label_text(name)}" if numbered else f" {tag_of[name]}"
-        for name in families[:MOST_IN_LEGEND]
+        f"{tag_of[name]}  {label_text(name)}" if numbered else f" {tag_of[name]}" for name in families[:MOST_IN_LEGEND]
     ]
     columns = max(int(width / (LETTER_INCHES * max(map(len, names), default=8) + 0.75)), 1)
     height = 1.2 + min(0.42 * len(lane_of) + 0.5, 24) + 0.2 * -(-(len(names) + 3) // columns)
@@ -66,9 +63,7 @@ def write_gantt(path: Path, queue: Queue, result: Result) -> None:
             if setup
         ]
         late = [
-            bar(batch.machine, batch.start, batch.end, 0.33, 0.42)
-            for batch in batches
-            if late_jobs(instance, batch)
+            bar(batch.machine, batch.start, batch.end, 0.33, 0.42) for batch in batches if late_jobs(instance, batch)
         ]
         busy = [bar(machine.name, 0, machine.available) for machine in instance.machines if machine.available]
         for marks, style, handle, name in (
@@ -111,9 +106,7 @@ def write_gantt(path: Path, queue: Queue, result: Result) -> None:
 def _label_axes(axes: Axes, queue: Queue, result: Result) -> None:
     machines, timeline = queue.instance.machines, queue.timeline
     step = -(-len(machines) // MOST_LANE_LABELS)
-    axes.set_yticks(
-        range(0, len(machines), step), [label_text(machine.name, 24) for machine in machines[::step]]
-    )
+    axes.set_yticks(range(0, len(machines), step), [label_text(machine.name, 24) for machine in machines[::step]])
     axes.set_ylabel("machine")
     axes.grid(axis="x", alpha=0.3)
     axes.set_axisbelow(True)
@@ -127,7 +120,8 @@ def _label_axes(axes: Axes, queue: Queue, result: Result) -> None:
         axes.ticklabel_format(axis="x", style="plain", useOffset=False)
         axes.set_xlabel(f"time ({timeline.unit})" if timeline.unit else "time")
     evaluation = result.evaluation
-    facts = f"total tardiness {timeline.length_text(round(evaluation.objective, 2))}, {evaluation.late_jobs} of {len(queue.instance.jobs)} lots late"
+    tardiness = timeline.length_text(evaluation.objective, 2)
+    facts = f"total tardiness {tardiness}, {evaluation.late_jobs} of {len(queue.instance.jobs)} lots late"
     proof = ", proved optimal" if result.status == "optimal" else ""
     axes.set_title(f"{label_text(queue.instance.name) or 'Plan'}: {facts}{proof}", loc="left")
 
@@ -136,9 +130,7 @@ def _palette() -> list[Any]:
     """Strong colours first, and no reds or greys, which mark late batches and busy machines."""
     paired, deep = ([colormaps[name](index) for index in range(20)] for name in ("tab20", "tab20b"))
     usable = [index for index in range(0, 20, 2) if index not in (6, 14)]
-    return (
-        [paired[index] for index in usable] + [paired[index + 1] for index in usable] + deep[::4] + deep[2::4]
-    )
+    return [paired[index] for index in usable] + [paired[index + 1] for index in usable] + deep[::4] + deep[2::4]
 
 
 def _ink(colour: Any) -> str:

@@ -64,9 +64,7 @@ def _read_json_instance(path: Path) -> list[Instance]:
     )
     machines = file.machines
     if isinstance(machines, list):
-        machines = _built(
-            Machine, "machines", validated(MachineList, {"machines": machines}).machines, problems
-        )
+        machines = _built(Machine, "machines", validated(MachineList, {"machines": machines}).machines, problems)
     refuse(problems)
     name = path.stem if file.name is None else str(file.name)
     return [

@@ -23,7 +23,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-WINDOWS_CODE_PAGES = ["cp1252", "cp949", "cp932", "gbk", "cp950", "cp1251", "cp1250", "cp1253", "cp1254"]
+OTHER_CODE_PAGES = ["cp1251", "cp949", "cp932", "gbk", "cp950"]
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -55,9 +55,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            f"line {line} holds a NUL character, so this is not a text file; save it as UTF-8 text"
-        )
+        raise InputError(f"line {line} holds a NUL character, so this is not a text file; save it as UTF-8 text")
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
@@ -81,19 +79,21 @@ def _detected(path: Path, content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    """Detectors need prose, and a table has only a few names; so the two clear cases come first."""
+    """Detectors need prose, and a table has only a few names; so the clear cases come first."""
     korean = re.findall(r"[^\x00-\x7f]", _decoded(content, "euc_kr") or "")
     if korean and sum("가" <= letter <= "힣" for letter in korean) >= 0.8 * len(korean):
         return "cp949"
+    if re.search(r"[ぁ-ヿ]{2}", _decoded(content, "cp932") or ""):
+        return "cp932"
+    # Accents stand alone among plain letters; other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", content)
-    if sum(map(len, runs)) <= 1.5 * len(runs) and _decoded(content, "cp1252") is not None:
-        as_japanese = _decoded(content, "cp932") or ""
-        if not re.search(r"[ぁ-ヿ]{2}", as_japanese):
-            return "cp1252"
+    if sum(map(len, runs)) <= 1.5 * len(runs):
+        return "cp1252" if _decoded(content, "cp1252") is not None else "cp1250"
+    if _decoded(content, "gb2312") is not None:
+        return "gbk"
     from charset_normalizer import from_bytes
 
-    names = b"\n".join(re.findall(rb"[^,;\t\r\n]{0,40}[\x80-\xff][^,;\t\r\n]*", content[:1_000_000]))
-    match = from_bytes(names or content, cp_isolation=WINDOWS_CODE_PAGES).best()
+    match = from_bytes(b" ".join(runs[:10_000]), cp_isolation=OTHER_CODE_PAGES).best()
     return match.encoding if match else "cp1252"
 
 
@@ -130,9 +130,7 @@ def write_text(path: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8")
 
 
-def write_csv(
-    path: Path, rows: Iterable[Sequence[object]], delimiter: str = ",", encoding: str = "utf-8"
-) -> None:
+def write_csv(path: Path, rows: Iterable[Sequence[object]], delimiter: str = ",", encoding: str = "utf-8") -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
         csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows(map(_cell, row) for row in rows)

@@ -32,9 +32,7 @@ class YamlDocument:
                 f"{place}not valid YAML ({error.problem}); check the indentation (no tabs), quotes and brackets"
             ) from None
         except yaml.YAMLError as error:
-            raise InputError(
-                f"not valid YAML ({str(error).splitlines()[0]}); remove that character"
-            ) from None
+            raise InputError(f"not valid YAML ({str(error).splitlines()[0]}); remove that character") from None
         except RecursionError:
             raise InputError("the YAML is nested too deeply, or refers to itself; flatten it") from None
 

@@ -46,9 +46,7 @@ def _first_run(sequence: Ints) -> int:
     return int((sequence != sequence[0]).argmax()) or len(sequence)
 
 
-def _decompose(
-    problem: Problem, reading: str, budget: Budget, window_length: Length, fixed_length: Length
-) -> Solution:
+def _decompose(problem: Problem, reading: str, budget: Budget, window_length: Length, fixed_length: Length) -> Solution:
     chains = chains_of(problem.shop)
     best_cost, start = apply_rule(problem.shop, BATCS1, reading, budget)
     best = sequence_of(problem.shop, start)

@@ -29,7 +29,9 @@ class Method:
 
 
 METHODS = {
-    "auto": Method("auto:solve", Auto, "exact where it applies, else search", anytime=True, seeded=True),
+    "auto": Method(
+        "auto:solve", Auto, "exact where its proof holds, else search; the result says which", anytime=True, seeded=True
+    ),
     "exact": Method("exact:solve", Memory, "bounded search that proves optima", BEYOND_CHAINS, anytime=True),
     "search": Method("search:solve", Search, "local search with a lower bound", anytime=True, seeded=True),
     "edd": Method("rules:edd", Record, "rule: earliest due date first, whatever the setups"),

@@ -83,9 +83,7 @@ def apply_rule(
     for start in range(0, len(settings), per_slice):
         if start and budget.spent():
             break
-        cost, batches = dispatch(
-            rule, shop, floor, settings[start : start + per_slice], best_cost, trial, best
-        )
+        cost, batches = dispatch(rule, shop, floor, settings[start : start + per_slice], best_cost, trial, best)
         if batches:
             best_cost, best_batches = cost, batches
     return best_cost, Plan(best.machine[:best_batches], best.size[:best_batches], best.jobs)

@@ -28,9 +28,7 @@ def evaluate(instance: Instance, schedule: Schedule, *, time_text: TimeText = de
     """
     batches = schedule.batches
     faults = [
-        (index, fault)
-        for index, batch in enumerate(batches)
-        for fault in _content_faults(instance, batch, time_text)
+        (index, fault) for index, batch in enumerate(batches) for fault in _content_faults(instance, batch, time_text)
     ]
     setups: list[Number] = [0] * len(batches)
     faults += _timing_faults(instance, batches, setups, time_text)

@@ -54,7 +54,7 @@ def _overview(study: Study) -> str:
     if beaten := (by_case["objective"] < study.cases["best_known"].reindex(by_case.index)).sum():
         text += f"\nThe best known value is beaten on {beaten:,} instance(s).\n"
     if wrong := (by_case["bound"] > by_case["objective"]).sum():
-        text += f"\n**On {wrong:,} instance(s) a claimed lower bound is above another run's tardiness, and is ignored.**\n"
+        text += f"\n**On {wrong:,} instance(s) a claimed bound is above another run's tardiness, and is ignored.**\n"
     return text
 
 
@@ -70,15 +70,10 @@ def _unsolved(study: Study) -> str:
 
 def _provenance(study: Study) -> str:
     rows = [
-        (launch.started, launch.versions, launch.machine, int(launch.runs))
-        for launch in study.launches.itertuples()
+        (launch.started, launch.versions, launch.machine, int(launch.runs)) for launch in study.launches.itertuples()
     ]
     text = "## How it was run\n\n" + markdown_table([("started", "versions", "machine", "runs"), *rows], 3)
     if (study.launches["config"] != study.config).any():
         text += "\nSome runs were made under an earlier config, with the same instance, method and limits.\n"
     # Indented, so that nothing in the config can end the block.
-    return (
-        text
-        + "\nThe config:\n\n"
-        + "".join(f"    {line}".rstrip() + "\n" for line in study.config.splitlines())
-    )
+    return text + "\nThe config:\n\n" + "".join(f"    {line}".rstrip() + "\n" for line in study.config.splitlines())

@@ -39,9 +39,7 @@ def write_figures(study: Study, folder: Path) -> str:
 def plain_log_ticks(axis: Axis) -> None:
     """A log axis labels its ticks in math text, which figures here never parse."""
     low, high = axis.get_view_interval()
-    axis.set_major_locator(
-        LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else "all")
-    )
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else "all"))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -81,9 +79,7 @@ def _gap_by_factor(study: Study, labels: list[str], path: Path) -> str:
             for label in labels:
                 mean, low, high = np.array([estimate(group[label]) for _, group in groups]).T
                 panel.plot(list(groups.groups), mean, **styles[label])
-                panel.fill_between(
-                    list(groups.groups), low, high, color=styles[label]["color"], alpha=0.15, lw=0
-                )
+                panel.fill_between(list(groups.groups), low, high, color=styles[label]["color"], alpha=0.15, lw=0)
             panel.set(xlabel=SYMBOLS[factor], xticks=list(groups.groups))
         panels[0].set_ylabel("mean " + name.replace("_", " "))
         panels[0].yaxis.set_major_formatter(PercentFormatter(1))

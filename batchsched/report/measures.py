@@ -59,12 +59,8 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "gap_to_optimum": Measure("(tardiness - optimum) / optimum", _gap, optimum, "proved optimum", True),
-    "gap_to_best_known": Measure(
-        "(tardiness - best known) / best known", _gap, _best_known, "best known value", True
-    ),
-    "gap_to_bound": Measure(
-        "(tardiness - best lower bound) / best lower bound", _gap, _bound, "lower bound", True
-    ),
+    "gap_to_best_known": Measure("(tardiness - best known) / best known", _gap, _best_known, "best known value", True),
+    "gap_to_bound": Measure("(tardiness - best lower bound) / best lower bound", _gap, _bound, "lower bound", True),
     "certified_gap": Measure("(tardiness - the run's own lower bound) / tardiness", _certified_gap),
     "ratio_to_worst": Measure(
         "tardiness / the worst among these methods",
@@ -73,15 +69,9 @@ MEASURES = {
         "worst tardiness",
         True,
     ),
-    "share_optimal": Measure(
-        "whether the tardiness equals an optimum that some run proved", _reaches, optimum
-    ),
-    "share_proved": Measure(
-        "whether the run proved its own optimality", lambda runs: runs["status"] == "optimal"
-    ),
-    "share_best_known": Measure(
-        "whether the best known value was reached", _reaches, _best_known, "best known value"
-    ),
+    "share_optimal": Measure("whether the tardiness equals an optimum that some run proved", _reaches, optimum),
+    "share_proved": Measure("whether the run proved its own optimality", lambda runs: runs["status"] == "optimal"),
+    "share_best_known": Measure("whether the best known value was reached", _reaches, _best_known, "best known value"),
     "objective": Measure("total weighted tardiness", lambda runs: runs["objective"]),
     "seconds": Measure("seconds for a run, without compilation", lambda runs: runs["seconds"]),
 }
@@ -96,9 +86,7 @@ class Measured:
 def measure(study: Study, name: str, labels: list[str]) -> Measured:
     chosen = MEASURES[name]
     runs = study.runs[study.runs["label"].isin(labels) & study.runs["status"].isin(SOLVED)]
-    runs = runs[
-        runs.groupby("case")["label"].transform("size") == sum(study.seeds[label] for label in labels)
-    ]
+    runs = runs[runs.groupby("case")["label"].transform("size") == sum(study.seeds[label] for label in labels)]
     left_out = []
     if unsolved := len(study.cases) - runs["case"].nunique():
         left_out.append(f"{unsolved:,} that not every listed method solved")
@@ -110,9 +98,7 @@ def measure(study: Study, name: str, labels: list[str]) -> Measured:
     if chosen.divides and len(zero := runs[runs["reference"] == 0]):
         reached = (zero.groupby(["label", "case"])["objective"].max() == 0).groupby("label").sum()
         counts = ", ".join(f"{label} on {reached[label]}" for label in labels)
-        left_out.append(
-            f"{zero['case'].nunique():,} whose {chosen.reference_name} is 0 (reached by {counts})"
-        )
+        left_out.append(f"{zero['case'].nunique():,} whose {chosen.reference_name} is 0 (reached by {counts})")
         runs = runs[runs["reference"] != 0]
     values = chosen.value(runs).astype(float).groupby([runs["case"], runs["label"]]).mean().unstack()
     return Measured(values.reindex(columns=labels).astype(float), left_out)

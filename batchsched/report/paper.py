@@ -34,10 +34,7 @@ def published_rows(study: Study, summary: Summary) -> list[list[float | None]]:
         )
         matching = _matching(table, row) if same_cells else table[:0]
         figures.append(
-            [
-                float(matching[column].mean()) if len(matching) and column in table else None
-                for column in columns
-            ]
+            [float(matching[column].mean()) if len(matching) and column in table else None for column in columns]
         )
     return figures
 

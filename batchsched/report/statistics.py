@@ -54,7 +54,4 @@ def compare(values: pd.DataFrame) -> list[Comparison]:
         wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
         p_value = float(stats.wilcoxon(differences[differences != 0]).pvalue) if wins + losses > 1 else 1.0
         rows.append((first, second, wins, len(differences) - wins - losses, losses, p_value))
-    return [
-        Comparison(*row, adjusted)
-        for row, adjusted in zip(rows, holm([row[-1] for row in rows]), strict=True)
-    ]
+    return [Comparison(*row, adjusted) for row, adjusted in zip(rows, holm([row[-1] for row in rows]), strict=True)]

@@ -48,9 +48,7 @@ def read_study(store: Store) -> Study | None:
 
     numbers = ["objective", "lower_bound", "seconds"]
     run_frame = pd.DataFrame(runs, columns=["case", "label", "status", *numbers, "reason", "launch"])
-    launch_frame = pd.DataFrame(
-        launches, columns=["id", "started", "versions", "machine", "config"]
-    ).set_index("id")
+    launch_frame = pd.DataFrame(launches, columns=["id", "started", "versions", "machine", "config"]).set_index("id")
     launch_frame["runs"] = run_frame["launch"].value_counts()
     case_frame = pd.DataFrame(
         [{"instance": name, **json.loads(factors), "best_known": best} for _, name, factors, best in cases],

@@ -70,9 +70,7 @@ def summarise(study: Study, entry: TableEntry) -> Summary:
     key_names = ["factor", "level"] if entry.margins else entry.rows or ["instances"]
     rows = list(nested(study.cases, {}))
     for factor in entry.margins:
-        rows += [
-            row((factor, level), {factor: level}, group) for level, group in _groups(study.cases, factor)
-        ]
+        rows += [row((factor, level), {factor: level}, group) for level, group in _groups(study.cases, factor)]
     rows.append(row(("all", *[MEAN] * (len(key_names) - 1)), {}, study.cases))
     return Summary(entry, labels, key_names, rows, measured)
 

@@ -76,9 +76,7 @@ def _cell(cell: Estimate, published: float | None, is_share: bool) -> str:
     if math.isnan(cell.mean):
         return "-"
     size = abs(cell.mean)
-    places = (
-        3 if is_share or size == 0 else min(max(2 - math.floor(math.log10(size)), 1 if size >= 100 else 3), 6)
-    )
+    places = 3 if is_share or size == 0 else min(max(2 - math.floor(math.log10(size)), 1 if size >= 100 else 3), 6)
     text = f"{cell.mean:.{places}f}"
     if is_share:
         text += f" ({cell.low:.2f} to {cell.high:.2f})"

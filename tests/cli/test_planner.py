@@ -53,9 +53,9 @@ def test_text_stays_text_and_dates_are_dates(planned):
 @pytest.mark.parametrize(("sheet", "row", "columns"), [("lots", 4, "DE"), ("batches", 3, "EF")])
 def test_an_edited_workbook_gives_its_cost_or_its_broken_rules(cli, planned, sheet, row, columns):
     planned("--out", "p.xlsx")
-    for hour, code, words in ((8, 0, "1.166833"), (6, 1, "overlaps")):
+    for hour, code, words in ((8, 0, "1.1835"), (6, 1, "overlaps")):
         book = load_workbook("p.xlsx")
-        for column, minute in zip(columns, (0, 50), strict=True):
+        for column, minute in zip(columns, (1, 51), strict=True):
             book[sheet][f"{column}{row}"] = datetime(2026, 3, 2, hour, minute)
         book.save("edited.xlsx")
         result = cli("check", "q.csv", "edited.xlsx", *OPTIONS)
@@ -126,10 +126,7 @@ def test_the_example_runs_as_it_suggests(cli):
 
 def test_the_furnace_queue(cli, data):
     options = ["--machines", 13, "--start", "2018-01-01 00:00"]
-    assert (
-        cli("solve", data / "furnace-queue.csv", *options, "--out", "plan.xlsx", "--gantt", "plan.png").code
-        == 0
-    )
+    assert cli("solve", data / "furnace-queue.csv", *options, "--out", "plan.xlsx", "--gantt", "plan.png").code == 0
     assert "0 of 89" in cli("check", data / "furnace-queue.csv", "plan.xlsx", *options).out
 
 

@@ -52,9 +52,7 @@ def test_scalars_read_as_people_mean_them(tmp_path):
     assert (variant.label, variant.parameters) == ("no", {"k": 0.001})
 
 
-@pytest.mark.parametrize(
-    "path", sorted(find_config("quick").parent.glob("*.yaml")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", sorted(find_config("quick").parent.glob("*.yaml")), ids=lambda path: path.stem)
 def test_bundled_configs_are_valid(path):
     assert read_config(find_config(path.stem)).name == path.stem
 

@@ -112,10 +112,7 @@ def test_each_failure_is_a_row_and_is_tried_again(cli):
         "one_by_one": "feasible",
     }
     limits = {"hangs": 0.1}
-    methods = (
-        f'{{method: "mine.py:{name}", label: {name}, time_limit: {limits.get(name, 60)}}}'
-        for name in expected
-    )
+    methods = (f'{{method: "mine.py:{name}", label: {name}, time_limit: {limits.get(name, 60)}}}' for name in expected)
     configure(", ".join(methods), 1, "memory_limit: 0.5")
     result = cli("run", "c.yaml")
     assert (result.code, dict(zip(runs()["method"], runs()["status"], strict=True))) == (1, expected)
@@ -137,9 +134,7 @@ def test_the_example_and_the_peers_run_as_plugins(cli):
     pytest.importorskip("ortools")
     pytest.importorskip("didppy")
     names = ("peer_cpsat", "peer_didppy", "my_rule")
-    configure(
-        "dp, " + ", ".join(f'{{method: "{EXPERIMENTS / name}.py:solve", label: {name}}}' for name in names)
-    )
+    configure("dp, " + ", ".join(f'{{method: "{EXPERIMENTS / name}.py:solve", label: {name}}}' for name in names))
     assert cli("run", "c.yaml").code == 0
     table = runs().pivot(index="instance", columns="method", values="objective")
     assert table["dp"].tolist() == table["peer_cpsat"].tolist() == table["peer_didppy"].tolist()
@@ -219,9 +214,7 @@ def test_dask_gives_the_same_objectives_with_a_worker_killed_and_no_shared_disk(
         started(*worker, cwd="elsewhere") as doomed,
         started(*worker, cwd="elsewhere"),
     ):
-        wait_until(
-            lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
-        )
+        wait_until(lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}"))
         address = pd.read_json("scheduler.json", typ="series")["address"]
         with started("batchsched", "run", "c.yaml", "--scheduler", address) as driver:
             # The driver has read the plug-in by now, and no worker has.

@@ -70,9 +70,7 @@ def test_bounds_stay_below_published_values(data):
     cases = list(zip(read_instances(data / "orlib/wt40.txt", "orlib"), values, strict=True))[::6]
     for format in ("wtsds", "chiang"):
         rows = list(csv.DictReader((data / format / "values.csv").open()))[::6]
-        cases += [
-            (read_instance(data / format / row["instance"], format), float(row["best_known"])) for row in rows
-        ]
+        cases += [(read_instance(data / format / row["instance"], format), float(row["best_known"])) for row in rows]
     for instance, value in cases:
         assert solve(instance, time_limit=0.2).lower_bound <= value
         assert solve(instance, "search", iterations=1).lower_bound <= value

@@ -34,7 +34,7 @@ def read(text, encoding="utf-8", **options):
     ],
 )
 def test_a_file_as_people_save_it(name, encoding):
-    text = f"Queue for Monday;;\n\n; LOT ;recipe;due;Process Time [h];\n;007; {name} ;1.234,5;1,5;\n;;;;;\n;Total;;;1,5;\n"
+    text = f"Monday;;\n\n; LOT ;recipe;due;Process Time [h];\n;007; {name} ;1.234,5;1,5;\n;;\n;Total;;;1,5;\n"
     instance = read(text, encoding)
     assert [(job.id, job.family, job.due) for job in instance.jobs] == [("007", name, Fraction(2469, 2))]
     assert instance.families[0].processing_time == Fraction(3, 2)

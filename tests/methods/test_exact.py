@@ -72,9 +72,7 @@ def test_any_prices_on_any_grid_and_a_poor_start_still_give_the_optimum(monkeypa
         instance = chain_instance(seed)
         problem = Problem(instance)
         chains = chains_of(problem.shop)
-        search = prover.Prover(
-            chains, draw.permutation(np.repeat(np.arange(len(chains.length)), chains.length)), 1
-        )
+        search = prover.Prover(chains, draw.permutation(np.repeat(np.arange(len(chains.length)), chains.length)), 1)
         search.run(Budget(float("inf")))
         assert problem.objective(search.cost) == problem.objective(search.bound) == chain_optimum(instance)
 

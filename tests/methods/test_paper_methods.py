@@ -56,9 +56,7 @@ def test_table_1_follows_from_a_setup_of_3_charged_to_every_family(example):
         setup = 3 if now else 0
         for family, value in enumerate(row):
             if value:
-                index = priority.py_func(
-                    Rule(BATCS1, True, 3, 3), shop, floor, family, now, setup, setup, 1, 1
-                )
+                index = priority.py_func(Rule(BATCS1, True, 3, 3), shop, floor, family, now, setup, setup, 1, 1)
                 assert round(math.exp(index), 4) == value
         floor.head[int(batch.family[1]) - 1] += 4
         now = batch.end
@@ -68,9 +66,7 @@ def test_table_1_follows_from_a_setup_of_3_charged_to_every_family(example):
 @pytest.mark.parametrize("rule", RULES)
 def test_rules_equal_a_plain_version(rule, reading):
     for seed in range(30 * THOROUGH):
-        instance = generate(
-            2 + seed % 4, 5 + seed % 17, w=seed % 3, tau=0.3 + seed % 7 / 10, R=0.6, seed=seed
-        )
+        instance = generate(2 + seed % 4, 5 + seed % 17, w=seed % 3, tau=0.3 + seed % 7 / 10, R=0.6, seed=seed)
         result = solve(instance, rule, reading=reading, **RULES[rule])
         assert [batch.family for batch in result.schedule.batches] == dispatched(
             instance, rule, reading, *RULES[rule].values()
@@ -86,9 +82,7 @@ def test_an_open_k_takes_the_best_of_the_grid():
 def test_rules_handle_the_whole_model():
     for seed in range(40 * THOROUGH):
         instance = mixed_instance(seed)
-        assert min(solve(instance, rule).evaluation.objective for rule in (*RULES, "edd")) >= brute_force(
-            instance
-        )
+        assert min(solve(instance, rule).evaluation.objective for rule in (*RULES, "edd")) >= brute_force(instance)
 
 
 def test_dp_equals_brute_force_over_all_batchings():

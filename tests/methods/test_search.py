@@ -52,16 +52,12 @@ def test_incremental_costs_equal_the_evaluators(temperature):
         assert best.cost <= start.cost
         assert temperature or current.cost <= start.cost
         for entrant in (current, race._winner()):
-            assert evaluate(instance, problem.schedule(entrant.plan)).objective == problem.objective(
-                entrant.cost
-            )
+            assert evaluate(instance, problem.schedule(entrant.plan)).objective == problem.objective(entrant.cost)
 
 
 def test_a_family_is_split_to_bridge_two_long_setups():
     names = "axcy"
-    setup = {
-        one: {other: 0 if "x" in (one, other) else 100 for other in names if other != one} for one in names
-    }
+    setup = {one: {other: 0 if "x" in (one, other) else 100 for other in names if other != one} for one in names}
     jobs = [Job("a", "a", 1), Job("x1", "x", 9), Job("x2", "x", 9), Job("c", "c", 3), Job("y", "y", 5)]
     instance = Instance([Family(name, 1) for name in names], jobs, 2, setup)
     result = solve(instance)
@@ -91,6 +87,4 @@ def test_it_stops_at_once_on_the_bound(due, weight):
 
 def test_auto_says_which_method_it_used(example):
     assert solve(example).method == "exact"
-    assert (
-        solve(Instance(example.families, example.jobs, 4, 5, machines=2), time_limit=0.1).method == "search"
-    )
+    assert solve(Instance(example.families, example.jobs, 4, 5, machines=2), time_limit=0.1).method == "search"

@@ -23,9 +23,7 @@ def study_of(objectives):
         for label, status, value in zip("AB", ("optimal", "feasible"), pair, strict=True)
     ]
     runs = pd.DataFrame(rows, columns=["case", "label", "status", "objective", "lower_bound", "seconds"])
-    return Study(
-        "s", "", [], pd.DataFrame({"best_known": [math.nan] * len(objectives)}), {"A": 1, "B": 1}, runs, None
-    )
+    return Study("s", "", [], pd.DataFrame({"best_known": [math.nan] * len(objectives)}), {"A": 1, "B": 1}, runs, None)
 
 
 def test_every_measure_in_a_config_exists():
@@ -52,21 +50,15 @@ def test_measures_skip_unsolved_instances_and_never_divide_by_zero(name, values)
 
 
 def test_statistics_match_values_worked_by_hand():
-    assert estimate(pd.Series([1.0, 2, 3])) == pytest.approx(
-        (2, 2 - 4.3027 / 3**0.5, 2 + 4.3027 / 3**0.5), abs=1e-4
-    )
-    assert estimate(pd.Series([1.0] * 10), is_share=True) == pytest.approx(
-        (1, 10 / (10 + 1.96**2), 1), abs=1e-4
-    )
+    assert estimate(pd.Series([1.0, 2, 3])) == pytest.approx((2, 2 - 4.3027 / 3**0.5, 2 + 4.3027 / 3**0.5), abs=1e-4)
+    assert estimate(pd.Series([1.0] * 10), is_share=True) == pytest.approx((1, 10 / (10 + 1.96**2), 1), abs=1e-4)
     assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
     (test,) = compare(pd.DataFrame({"a": [0] * 7, "b": [1, 2, 3, 4, 5, 6, 0]}))
     assert (test.wins, test.ties, test.losses, test.p_value) == (6, 1, 0, pytest.approx(2 / 2**6))
 
 
 def test_published_figures_stand_beside_the_same_cells_only():
-    cases = pd.MultiIndex.from_product(TABLE3_LEVELS.values(), names=list(TABLE3_LEVELS)).to_frame(
-        index=False
-    )
+    cases = pd.MultiIndex.from_product(TABLE3_LEVELS.values(), names=list(TABLE3_LEVELS)).to_frame(index=False)
     runs = study_of([]).runs.astype({"objective": float})
     entry = TableEntry(name="t", measure="objective", rows=["m", "n_j"], published="table4")
 

@@ -13,15 +13,11 @@ from batchsched.formats.tables.timeline import Timeline
 TIME_FIELDS = ("processing_time", "due", "release")
 
 
-def timeline_of(
-    reader: Reader, columns: dict[str, Column], time_unit: str | None, start_text: str | None
-) -> Timeline:
+def timeline_of(reader: Reader, columns: dict[str, Column], time_unit: str | None, start_text: str | None) -> Timeline:
     times = [columns[name] for name in TIME_FIELDS if name in columns]
     unit = time_unit or unit_named(columns["processing_time"].bracket) or _unit_of_cells(reader, times[0])
     unit = unit or next(filter(None, (unit_named(column.bracket) for column in times)), None)
-    dated = next(
-        (cell for column in times[1:] for cell in reader.grid.column(column.index) if is_date(cell)), None
-    )
+    dated = next((cell for column in times[1:] for cell in reader.grid.column(column.index) if is_date(cell)), None)
     if unit is None and start_text is None and dated is not None:
         raise InputError(
             f"{shown(cell_text(dated))} is a date, but the plan has no start and the processing times no unit; "
@@ -72,7 +68,5 @@ def _in_shared_zone(start: datetime, reader: Reader, columns: list[Column]) -> d
                 return start
     if zones:
         start = start.replace(tzinfo=zones.pop())
-        note(
-            f"--start is taken to be in {start:%Z}, as the file's dates are; add an offset to it if it is not."
-        )
+        note(f"--start is taken to be in {start:%Z}, as the file's dates are; add an offset to it if it is not.")
     return start

@@ -36,16 +36,12 @@ _NUMERIC = re.compile(
 )
 _MONTH_NAME = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([-+])(\d\d?):?([0-5]\d)?)?")
-_TIME = re.compile(
-    r"(\d\d?)(?:[:.](\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)?\s*(?:([ap])\.?m\b\.?)?\s*(.*)", re.IGNORECASE
-)
+_TIME = re.compile(r"(\d\d?)(?:[:.](\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)?\s*(?:([ap])\.?m\b\.?)?\s*(.*)", re.IGNORECASE)
 
 
 def is_date(cell: Any) -> bool:
     if isinstance(cell, str):
-        return len(cell) > 5 and bool(
-            _NUMERIC.match(cell) or _MONTH_NAME.search(cell) or re.match(r"\d{8}T", cell)
-        )
+        return len(cell) > 5 and bool(_NUMERIC.match(cell) or _MONTH_NAME.search(cell) or re.match(r"\d{8}T", cell))
     return isinstance(cell, date)
 
 
@@ -55,13 +51,7 @@ def zone_named(text: str) -> tzinfo | None:
         return timezone(timedelta(hours=ZONE_HOURS[text]))
     if text and (offset := _OFFSET.fullmatch(text.upper())):
         size = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
-        return (
-            None
-            if size > timedelta(hours=14)
-            else timezone(-size if offset[1] == "-" else size)
-            if size
-            else UTC
-        )
+        return None if size > timedelta(hours=14) else timezone(-size if offset[1] == "-" else size) if size else UTC
     with suppress(KeyError, ValueError, OSError):
         return ZoneInfo(text) if "/" in text else None
     return None
@@ -113,9 +103,7 @@ class Dates:
             days = {_date(parts, "dmy"): "dmy"}  # nobody writes the month first with dots
         if len(days) > 1:
             readings = " or ".join(f"--dates {order} ({day:%d %b %Y})" for day, order in days.items())
-            raise Ambiguous(
-                f"{shown(cell)} is ambiguous, and the other dates do not settle it; give {readings}"
-            )
+            raise Ambiguous(f"{shown(cell)} is ambiguous, and the other dates do not settle it; give {readings}")
         if not days:
             raise ValueError
         ((day, self.order_used),) = days.items()
@@ -127,9 +115,7 @@ class Dates:
             spellings = {(match[1], match[3], match[4]) for match in matches if match and len(match[1]) <= 2}
             # A date that no order explains is a slip, and no evidence.
             valid = {parts: [order for order in ORDERS if _valid_date(parts, order)] for parts in spellings}
-            self._orders = [
-                order for order in ORDERS if all(order in some for some in valid.values() if some)
-            ]
+            self._orders = [order for order in ORDERS if all(order in some for some in valid.values() if some)]
             if not self._orders:
                 self._orders = None
                 raise Ambiguous(
@@ -171,17 +157,13 @@ def _time_of_day(text: str) -> tuple[time, bool]:
     if parts[6] and zone is None:
         raise InputError(f"{shown(parts[6])} is not a known time zone; write an offset such as +09:00")
     midnight = (hour, minute, second) == (24, 0, 0)
-    return time(
-        0 if midnight else hour, minute, second, int((parts[4] or "").ljust(6, "0")[:6]), zone
-    ), midnight
+    return time(0 if midnight else hour, minute, second, int((parts[4] or "").ljust(6, "0")[:6]), zone), midnight
 
 
 def _spelled(text: str) -> datetime:
     if re.match(r"\d{8}T", text):
         return datetime.fromisoformat(text)
-    day, clock = re.fullmatch(
-        r"(.*?)(?:[\s,]+(?:at )?(\d\d?(?::\d\d|\s*[ap]m).*))?", text, re.I | re.S
-    ).groups()  # type: ignore[union-attr]
+    day, clock = re.fullmatch(r"(.*?)(?:[\s,]+(?:at )?(\d\d?(?::\d\d|\s*[ap]m).*))?", text, re.I | re.S).groups()  # type: ignore[union-attr]
     moment, next_day = _time_of_day(clock or "")
     return datetime.combine(_spelled_day(day), moment) + timedelta(days=next_day)
 
@@ -192,8 +174,7 @@ def _spelled_day(text: str) -> date:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         first, second = (
-            parser.parse(text, default=datetime(year, year % 7, year % 7), dayfirst=True)
-            for year in (2004, 2008)
+            parser.parse(text, default=datetime(year, year % 7, year % 7), dayfirst=True) for year in (2004, 2008)
         )
     if first != second or first.time() != time():
         raise InputError(f"{shown(text)} lacks its day, month or year; write it like 2026-03-02 14:30")

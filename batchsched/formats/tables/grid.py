@@ -41,9 +41,7 @@ class Grid:
         return Grid(self.header, self.header_row, rows, numbers, self.delimiter, self.sheet)
 
 
-def read_grids(
-    path: Path, score: HeaderScore, sheet: str | None = None, encoding: str | None = None
-) -> list[Grid]:
+def read_grids(path: Path, score: HeaderScore, sheet: str | None = None, encoding: str | None = None) -> list[Grid]:
     """The table of a text file; or of each sheet that is visible, or of the one that is named."""
     if is_workbook(path):
         grids = [_table(rows, score, None, name) for name, rows in workbook_sheets(path, sheet)]
@@ -91,9 +89,7 @@ def _delimiter(text: str, score: HeaderScore) -> str:
     return max(DELIMITERS, key=fit)
 
 
-def _table(
-    rows: list[list[Any]], score: HeaderScore, delimiter: str | None, sheet: str | None
-) -> Grid | None:
+def _table(rows: list[list[Any]], score: HeaderScore, delimiter: str | None, sheet: str | None) -> Grid | None:
     numbered = []
     for number, row in enumerate(rows, 1):
         cells = [cell.strip(" \t\r\n\u00a0\u3000\u200b\ufeff") if type(cell) is str else cell for cell in row]
@@ -102,9 +98,7 @@ def _table(
     if not numbered:
         return None
     top = [cells for _, cells in numbered[:ROWS_ABOVE_HEADER]]
-    at = max(
-        range(len(top)), key=lambda index: score(top[index]) or (len(top[index]) - top[index].count("")) / 1e6
-    )
+    at = max(range(len(top)), key=lambda index: score(top[index]) or (len(top[index]) - top[index].count("")) / 1e6)
     header = [cell_text(cell) for cell in top[at]]
     # An export of several pages repeats its header.
     body = [(number, cells) for number, cells in numbered[at + 1 :] if cells != top[at] and cells != ["```"]]

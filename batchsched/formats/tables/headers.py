@@ -58,9 +58,9 @@ class Column:
 def split_title(title: str) -> tuple[str, str]:
     """A title's name, reduced to its letters and digits, and its unit."""
     title = unicodedata.normalize("NFKC", title[:200]).strip()
-    parts = re.fullmatch(
-        r"(.*?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]\W*", title, re.DOTALL
-    ) or TRAILING_UNIT.fullmatch(title)
+    parts = re.fullmatch(r"(.*?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]\W*", title, re.DOTALL) or TRAILING_UNIT.fullmatch(
+        title
+    )
     name, unit = parts.groups() if parts else (title, "")
     return re.sub(r"[\W_]", "", name.casefold()), unit
 
@@ -81,15 +81,11 @@ class Headers:
     def score(self, row: Sequence[Any]) -> int:
         names = {split_title(cell_text(cell))[0] for cell in row[:1000] if cell != ""}
         fields = {self._known[name][0] for name in names if name in self._known}
-        return len(
-            fields | {field for field, title in self._mapped.items() if split_title(title)[0] in names}
-        )
+        return len(fields | {field for field, title in self._mapped.items() if split_title(title)[0] in names})
 
     def columns(self, grid: Grid, required: Sequence[str], remedy: str) -> dict[str, Column]:
         """`remedy` says how to point at a column, with {field} for the field's name."""
-        every = [
-            Column(index, title, split_title(title)[1]) for index, title in enumerate(grid.header) if title
-        ]
+        every = [Column(index, title, split_title(title)[1]) for index, title in enumerate(grid.header) if title]
         candidates = {field: _titled(field, title, every) for field, title in self._mapped.items()}
         taken = [column for columns in candidates.values() for column in columns]
         for wanted_rank in (0, 1):
@@ -113,10 +109,7 @@ class Headers:
                 if len(columns) > 1
             ]
         )
-        return {
-            field: columns[0]
-            for field, columns in sorted(candidates.items(), key=lambda item: item[1][0].index)
-        }
+        return {field: columns[0] for field, columns in sorted(candidates.items(), key=lambda item: item[1][0].index)}
 
 
 def _titled(field: str, title: str, columns: list[Column]) -> list[Column]:

@@ -26,7 +26,8 @@ def read_lots(
     ids, names = reader.names(columns["job"]), reader.names(columns["family"])
     if len(set(names)) > MOST_FAMILIES:
         raise InputError(
-            f"{len(set(names)):,} recipes is past the limit of {MOST_FAMILIES:,}; check the column {shown(columns['family'].title)}"
+            f"{len(set(names)):,} recipes is past the limit of {MOST_FAMILIES:,}; "
+            f"check the column {shown(columns['family'].title)}"
         )
     timing = columns["processing_time"]
     times = reader.values(timing, lambda cell: positive(reader.length(cell, timing.bracket)))
@@ -34,9 +35,7 @@ def read_lots(
     releases = reader.points(columns["release"], 0) if "release" in columns else [0] * rows
     weights, sizes = optional("weight", at_least_zero, 1), optional("capacity", count, 0)
 
-    check_unique(
-        reader, columns["job"], ids, lambda name: name, "is a duplicate of", "give each lot its own name"
-    )
+    check_unique(reader, columns["job"], ids, lambda name: name, "is a duplicate of", "give each lot its own name")
     spellings = _first_rows(names)
     distinct = [name if spellings.get(name) == index else None for index, name in enumerate(names)]
     check_unique(
@@ -55,16 +54,12 @@ def read_lots(
         for name, index in spellings.items():
             if name not in size_of and sizes[index] == 0:
                 number = reader.grid.row_numbers[index]
-                reader.fault(
-                    number, f"{columns['capacity'].place(number)}: is blank; fill it in, or give --capacity N"
-                )
+                reader.fault(number, f"{columns['capacity'].place(number)}: is blank; fill it in, or give --capacity N")
     reader.finish(path)
     if "weight" in columns and (blanks := reader.grid.column(columns["weight"].index).count("")):
         note(f"{path}: {blanks} blank weight(s) count as 1.")
     if capacity and set(size_of.values()) - {capacity}:
-        note(
-            f"{path}: the column {shown(columns['capacity'].title)} overrides --capacity where it is filled in."
-        )
+        note(f"{path}: the column {shown(columns['capacity'].title)} overrides --capacity where it is filled in.")
     families = [Family(name, time_of[name], size_of.get(name)) for name in spellings]
     return families, list(map(Job, ids, names, dues, weights, releases))
 
@@ -92,9 +87,7 @@ def check_unique(
             reader.fault(numbers[index], f"{column.place(numbers[index])}: {text}")
 
 
-def _one_for_each_family(
-    reader: Reader, column: Column, names: list[Any], values: list[Any]
-) -> dict[str, Any]:
+def _one_for_each_family(reader: Reader, column: Column, names: list[Any], values: list[Any]) -> dict[str, Any]:
     first: dict[str, int] = {}
     numbers, cells = reader.grid.row_numbers, reader.grid.column(column.index)
     for index, (name, value) in enumerate(zip(names, values, strict=True)):

@@ -34,9 +34,7 @@ def read_plan(path: Path, queue: Queue, spelling: Spelling) -> tuple[Schedule, A
             schedule, claimed = read_schedule(path, instance.machines[0].name)
             return _restored(instance, schedule, NUMBER_TOLERANCE), claimed
         grids = {(grid.sheet or "").casefold(): grid for grid in read_grids(path, headers.score)}
-        facts = (
-            {row[0]: row[1] for row in grids["summary"].rows if len(row) > 1} if "summary" in grids else {}
-        )
+        facts = {row[0]: row[1] for row in grids["summary"].rows if len(row) > 1} if "summary" in grids else {}
         _check_format([facts.get("format", "")])
     chosen = [grids[name] for name in ("lots", "batches") if name in grids]
     chosen = chosen or [max(grids.values(), key=lambda grid: headers.score(grid.header))]
@@ -48,9 +46,7 @@ def read_plan(path: Path, queue: Queue, spelling: Spelling) -> tuple[Schedule, A
     if len(set(prints)) > 1:
         edited = 1 if prints[0] == facts.get("fingerprint") else 0
         both = "" if facts.get("fingerprint") in prints else " Both may have been edited; make them agree."
-        warn(
-            f"{path}: the sheets lots and batches differ, and {chosen[edited].sheet} is the one checked.{both}"
-        )
+        warn(f"{path}: the sheets lots and batches differ, and {chosen[edited].sheet} is the one checked.{both}")
         return schedules[edited], None
     return schedules[0], None
 
@@ -74,9 +70,7 @@ def _schedule(path: Path, grid: Grid, queue: Queue, spelling: Spelling) -> Sched
     reader.numerals.decimals = 18
     rows = len(grid.rows)
     lots = reader.values(columns[listing], cell_text)
-    machines = (
-        reader.names(columns["machine"]) if "machine" in columns else [instance.machines[0].name] * rows
-    )
+    machines = reader.names(columns["machine"]) if "machine" in columns else [instance.machines[0].name] * rows
     starts = reader.points(columns["start"])
     ends = reader.points(columns["end"], None) if "end" in columns else [None] * rows
     reader.finish(path)
@@ -84,21 +78,15 @@ def _schedule(path: Path, grid: Grid, queue: Queue, spelling: Spelling) -> Sched
     names = {machine.name for machine in instance.machines}
     groups: dict[tuple[str, Number], tuple[list[str], set[Number]]] = {}
     for text, machine, start, end in zip(lots, machines, starts, ends, strict=True):
-        jobs, group_ends = groups.setdefault(
-            (machine if machine in names else unguarded(machine), start), ([], set())
-        )
+        jobs, group_ends = groups.setdefault((machine if machine in names else unguarded(machine), start), ([], set()))
         jobs += (
-            _split(instance, text)
-            if listing == "jobs"
-            else [text if text in instance.job_by_id else unguarded(text)]
+            _split(instance, text) if listing == "jobs" else [text if text in instance.job_by_id else unguarded(text)]
         )
         group_ends.update([] if end is None else [end])
-    if "batch" in columns and len(
-        {*zip(grid.column(columns["batch"].index), machines, starts, strict=True)}
-    ) > len(groups):
-        warn(
-            f"{path}: lots with the same machine and start form one batch, whatever their batch numbers say."
-        )
+    if "batch" in columns and len({*zip(grid.column(columns["batch"].index), machines, starts, strict=True)}) > len(
+        groups
+    ):
+        warn(f"{path}: lots with the same machine and start form one batch, whatever their batch numbers say.")
 
     tolerance = _resolution(grid.column(columns["start"].index), reader)
     batches = []
@@ -141,9 +129,9 @@ def _restored(instance: Instance, schedule: Schedule, tolerance: Number) -> Sche
             releases = [instance.job_by_id[job].release for job in batch.jobs if job in instance.job_by_id]
             earliest = max([free + instance.setup_time(last_family, batch.family), *releases])
             processing = instance.family_by_name[batch.family].processing_time
-            slack = max(tolerance, abs(batch.end) * Fraction(1, 10**14) if type(batch.end) is not int else 0)
-            start = earliest if abs(batch.start - earliest) < slack else batch.start
-            end = start + processing if abs(batch.end - start - processing) < slack else batch.end
+            slack = tolerance if type(batch.end) is int else max(tolerance, Fraction(batch.end) / 10**14)
+            start = earliest if -slack < batch.start - earliest < slack else batch.start
+            end = start + processing if -slack < batch.end - start - processing < slack else batch.end
             batch = replace(batch, start=start, end=end)
             state[batch.machine] = max(free, end), batch.family
         batches.append(batch)

@@ -36,9 +36,7 @@ def batches_table(queue: Queue, result: Result) -> Table:
             "jobs",
         ]
     ]
-    for number, (batch, setup) in enumerate(
-        zip(result.schedule.batches, result.evaluation.setups, strict=True), 1
-    ):
+    for number, (batch, setup) in enumerate(zip(result.schedule.batches, result.evaluation.setups, strict=True), 1):
         load = len(batch.jobs), instance.capacity_of(batch.family), len(late_jobs(instance, batch))
         where = number, batch.machine, batch.family, setup, point(batch.start), point(batch.end)
         table.append([*where, *load, JOB_SEPARATOR.join(batch.jobs)])
@@ -105,24 +103,19 @@ def summary_lines(queue: Queue, result: Result, baseline: Number) -> list[tuple[
     else:
         # Rounded up, since it is a guarantee.
         gap = -(-(objective - result.exact_bound) * 10**4 // objective) / 100
-        quality = (
-            f"feasible; the best plan is at most {gap:g}% lower (lower bound {length(result.exact_bound)})"
-        )
+        quality = f"feasible; the best plan is at most {gap:g}% lower (lower bound {length(result.exact_bound)})"
     gain = "the same"
     if objective != baseline:
         share = f" ({abs(float(Fraction(baseline - objective) / baseline)):.1%})" if baseline else ""
-        gain = f"{length(abs(baseline - objective))}{share} {'less' if objective < baseline else 'more'}"
-    stopped = (
-        f", stopped by {STOP_NAMES[result.stopped]}" if result.stopped and result.status != "optimal" else ""
-    )
+        less = objective < baseline
+        gain = f"{length(baseline - objective)}{share} less" if less else f"{length(objective - baseline)}{share} more"
+    stopped = f", stopped by {STOP_NAMES[result.stopped]}" if result.stopped and result.status != "optimal" else ""
     return [
         *cost_lines(queue, result.schedule, result.evaluation),
         ("Quality", quality),
         (
             "Gain",
-            f"{gain} than earliest due date first, which gives {length(baseline)}".replace(
-                "same than", "same as"
-            ),
+            f"{gain} than earliest due date first, which gives {length(baseline)}".replace("same than", "same as"),
         ),
         ("Method", f"{result.method}, {result.seconds:.2f} s{stopped}"),
     ]
@@ -130,13 +123,8 @@ def summary_lines(queue: Queue, result: Result, baseline: Number) -> list[tuple[
 
 def fingerprint(schedule: Schedule) -> str:
     """Lets `check` tell which sheet of a workbook was edited."""
-    rows = sorted(
-        (job, batch.machine, batch.start, batch.end) for batch in schedule.batches for job in batch.jobs
-    )
-    return (
-        "plan-"
-        + hashlib.sha256(repr([(*row[:2], *map(str, row[2:])) for row in rows]).encode()).hexdigest()[:12]
-    )
+    rows = sorted((job, batch.machine, batch.start, batch.end) for batch in schedule.batches for job in batch.jobs)
+    return "plan-" + hashlib.sha256(repr([(*row[:2], *map(str, row[2:])) for row in rows]).encode()).hexdigest()[:12]
 
 
 def _titled(name: str, queue: Queue) -> str:

@@ -105,10 +105,4 @@ def _write_workbook(path: Path, sheets: dict[str, Table]) -> None:
 
 
 def _width(value: Any) -> int:
-    return (
-        16
-        if isinstance(value, date | time | timedelta)
-        else 9
-        if isinstance(value, Fraction)
-        else len(str(value))
-    )
+    return 16 if isinstance(value, date | time | timedelta) else 9 if isinstance(value, Fraction) else len(str(value))

@@ -57,11 +57,7 @@ class Numerals:
 
     def unrounded(self, cell: Any) -> Number:
         if type(cell) is str:
-            return (
-                int(cell)
-                if cell.isascii() and cell.isdigit() and len(cell) < 18
-                else exact(self._plain(cell))
-            )
+            return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 18 else exact(self._plain(cell))
         # Excel keeps 15 digits, and the rest is noise.
         return exact(f"{round(cell, 12):.15g}" if isinstance(cell, float) else cell)
 
@@ -75,9 +71,7 @@ class Numerals:
     def quantity(self, cell: Any) -> Number | Duration:
         """A bare number, or a duration: 90 min, 1h 30m, 1:30, or a workbook's time cell."""
         if isinstance(cell, time):
-            cell = timedelta(
-                hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
-            )
+            cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
         if isinstance(cell, timedelta):
             return Duration(exact(Fraction(round(cell / timedelta(milliseconds=1)), 1000)), None)
         if type(cell) is not str or _NUMERAL.fullmatch(cell):

@@ -82,16 +82,12 @@ def _without_margins(path: Path, grid: Grid, columns: dict[str, Column]) -> tupl
         r"\d", "".join(cell_text(grid.rows[0][columns[name].index]) for name in REQUIRED_FIELDS)
     ):
         units = {
-            name: unit_named(cell_text(grid.rows[0][columns[name].index]))
-            for name in TIME_FIELDS
-            if name in columns
+            name: unit_named(cell_text(grid.rows[0][columns[name].index])) for name in TIME_FIELDS if name in columns
         }
         if units["processing_time"]:
             dropped.append(grid.rows[0])
             columns = columns | {
-                name: Column(columns[name].index, columns[name].title, unit)
-                for name, unit in units.items()
-                if unit
+                name: Column(columns[name].index, columns[name].title, unit) for name, unit in units.items() if unit
             }
     if grid.rows:
         labels = [cell_text(grid.rows[-1][columns[name].index]) for name in ("job", "family")]
@@ -104,9 +100,7 @@ def _without_margins(path: Path, grid: Grid, columns: dict[str, Column]) -> tupl
 
 def _carried(grid: Grid, columns: dict[str, Column]) -> list[tuple[str, list[Any]]]:
     used = {column.index for column in columns.values()}
-    unused = (
-        (index, title, grid.column(index)) for index, title in enumerate(grid.header) if index not in used
-    )
+    unused = ((index, title, grid.column(index)) for index, title in enumerate(grid.header) if index not in used)
     return [
         (title or f"column {column_letter(index)}", cells)
         for index, title, cells in unused
@@ -125,9 +119,7 @@ def _describe(
     sheet = f" on sheet {shown(grid.sheet)}" if grid.sheet else ""
     note(f"{path}: {len(grid.rows):,} lots{sheet}. Columns used: {used}.")
     if carried:
-        note(
-            f"Columns not used, but carried into the output: {', '.join(shown(title) for title, _ in carried)}."
-        )
+        note(f"Columns not used, but carried into the output: {', '.join(shown(title) for title, _ in carried)}.")
     for title, _ in carried:
         if split_title(title)[0] in ("priority", "prio", "우선순위") and "weight" not in columns:
             note(

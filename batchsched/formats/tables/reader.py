@@ -88,12 +88,10 @@ class Reader:
         if self.dates.saw_bare_date:
             note(f"{name}: a date without a time means 00:00, the start of that day.")
 
-    def values(
-        self, column: Column, read: Callable[[Any], Value], blank: Any = REQUIRED
-    ) -> list[Value | Any]:
+    def values(self, column: Column, read: Callable[[Any], Value], blank: Any = REQUIRED) -> list[Value | Any]:
         """Each row's value, or None where it is at fault."""
         known: dict[Any, Any] = {} if blank is REQUIRED else {"": blank}
-        values = []
+        values: list[Any] = []
         for number, cell in zip(self.grid.row_numbers, self.grid.column(column.index), strict=True):
             # True would be found under 1.
             if cell not in known or cell is True or cell is False:
@@ -122,9 +120,7 @@ class Reader:
         quantity = self.numerals.quantity(cell)
         if isinstance(quantity, Duration):
             if bracket.casefold() == "mm:ss":
-                raise Ambiguous(
-                    f"{shown(cell_text(cell))} would be read as h:mm; give seconds under a header with (s)"
-                )
+                raise Ambiguous(f"{shown(cell_text(cell))} would be read as h:mm; give seconds under a header with (s)")
             if self.timeline.unit is None:
                 raise Ambiguous(f"{shown(cell)} has a unit, but the other times have none; give --time-unit")
             return self.timeline.length(quantity.seconds)
@@ -145,15 +141,11 @@ class Reader:
         def read(cell: Any) -> Number:
             if dated and is_date(cell):
                 moment = self.dates.moment(cell)
-                return self._offset(
-                    cell, moment.replace(tzinfo=zone) if zone and not moment.tzinfo else moment
-                )
+                return self._offset(cell, moment.replace(tzinfo=zone) if zone and not moment.tzinfo else moment)
             if self.spelling.dates == "excel":
                 return self._offset(cell, from_excel_serial(float(self.numerals.unrounded(cell))))
             if dated and cell not in (0, "0"):
-                raise InputError(
-                    f"{shown(cell)} is not a date, as {shown(cell_text(dated))} is; write it like that"
-                )
+                raise InputError(f"{shown(cell)} is not a date, as {shown(cell_text(dated))} is; write it like that")
             return 0 if dated else self.length(cell, column.bracket)
 
         if (
@@ -189,7 +181,7 @@ class Reader:
                 samples[number] = cell_text(cell), self.numerals.quantity(cell)
         if not samples:
             return
-        numbers = [quantity for _, quantity in samples.values() if not isinstance(quantity, Duration)]
+        numbers = [float(quantity) for _, quantity in samples.values() if not isinstance(quantity, Duration)]
         serial = (start.replace(tzinfo=None) - EXCEL_EPOCH).days
         number, (text, _) = next(iter(samples.items()))
         if ":" in text:

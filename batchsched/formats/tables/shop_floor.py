@@ -46,9 +46,7 @@ def read_machines(
             raise InputError("there are no machines; give each a row")
         reader = Reader(grid, [columns["available"]] if "available" in columns else [], spelling, timeline)
         names = reader.names(columns["name"])
-        check_unique(
-            reader, columns["name"], names, str, "is a duplicate of", "give each machine its own name"
-        )
+        check_unique(reader, columns["name"], names, str, "is a duplicate of", "give each machine its own name")
         free = reader.points(columns["available"], 0) if "available" in columns else [0] * len(names)
         last = reader.names(columns["last_family"], None) if "last_family" in columns else [None] * len(names)
         known = {likeness(family.name): family.name for family in families}
@@ -59,9 +57,7 @@ def read_machines(
         reader.finish(value)
     used = ", ".join(f"{name} = {shown(column.title)}" for name, column in columns.items())
     unused = [
-        shown(title)
-        for title in grid.header
-        if title and title not in [column.title for column in columns.values()]
+        shown(title) for title in grid.header if title and title not in [column.title for column in columns.values()]
     ]
     note(
         f"{value}: {len(names)} machine(s). Columns used: {used}."
@@ -70,9 +66,7 @@ def read_machines(
     idle = list(known.values())[len(families) :]
     if idle:
         note(f"{value}: no lot in the queue is of {', '.join(map(shown, idle))}, so a setup follows it.")
-    machines = [
-        Machine(name, max(time, 0), family) for name, time, family in zip(names, free, last, strict=True)
-    ]
+    machines = [Machine(name, max(time, 0), family) for name, time, family in zip(names, free, last, strict=True)]
     # Such a family never runs, so its time and capacity do not matter.
     return machines, [Family(name, 1, 1) for name in idle]
 
@@ -96,14 +90,10 @@ def read_setup(
         )
 
     with located(value):
-        grid = max(
-            read_grids(Path(value), score, encoding=spelling.encoding), key=lambda grid: score(grid.header)
-        )
+        grid = max(read_grids(Path(value), score, encoding=spelling.encoding), key=lambda grid: score(grid.header))
         by_pairs = headers.score(grid.header) == len(PAIR_NAMES)
         reader, entries = (_pairs if by_pairs else _square)(grid, timeline, spelling)
-        matrix: Matrix = {
-            source: {family.name: 0 for family in idle if family.name != source} for source in sources
-        }
+        matrix: Matrix = {source: {family.name: 0 for family in idle if family.name != source} for source in sources}
         seen: dict[tuple[str, str], Any] = {}
         for number, source, target, time in entries:
             if time in NO_VALUE or source not in known or target not in known:
@@ -116,13 +106,9 @@ def read_setup(
             elif source != target:
                 matrix[source][target] = time
         for source in sources:
-            if missing := [
-                shown(target) for target in targets if target != source and (source, target) not in seen
-            ]:
+            if missing := [shown(target) for target in targets if target != source and (source, target) not in seen]:
                 listed = ", ".join(missing[:10]) + (", ..." if len(missing) > 10 else "")
-                reader.fault(
-                    10**9, f"no setup from {shown(source)} to {listed}; add it, spelled as in the queue"
-                )
+                reader.fault(10**9, f"no setup from {shown(source)} to {listed}; add it, spelled as in the queue")
         reader.finish(value)
     return matrix
 
@@ -149,17 +135,13 @@ def _pairs(grid: Grid, timeline: Timeline, spelling: Spelling) -> tuple[Reader, 
 
 
 def _square(grid: Grid, timeline: Timeline, spelling: Spelling) -> tuple[Reader, Entries]:
-    corner = next(
-        (index for index in range(len(grid.header)) if any(cell != "" for cell in grid.column(index))), 0
-    )
+    corner = next((index for index in range(len(grid.header)) if any(cell != "" for cell in grid.column(index))), 0)
     name, unit = split_title(grid.header[corner])
     if name == "tofrom":
         raise InputError(
             f"row {grid.header_row}: {shown(grid.header[corner])} puts `to` in the rows; transpose the table"
         )
-    columns = [
-        Column(index, title, unit) for index, title in enumerate(grid.header) if title and index > corner
-    ]
+    columns = [Column(index, title, unit) for index, title in enumerate(grid.header) if title and index > corner]
     reader = Reader(grid, columns, spelling, timeline)
     sources = reader.names(Column(corner, grid.header[corner] or "from", ""))
     return reader, [

@@ -55,5 +55,5 @@ class Timeline:
             return decimal_text(point)
         return f"{point:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
-    def length_text(self, length: Number) -> str:
-        return f"{decimal_text(length, 6)} {self.unit or ''}".strip()
+    def length_text(self, length: Number, places: int = 6) -> str:
+        return f"{decimal_text(length, places)} {self.unit or ''}".strip()

@@ -62,10 +62,7 @@ def _sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list
                 row[left : left + 1] = rows[top][left : left + 1]
         yield (
             name,
-            [
-                [_composed(cell) if type(cell) is str and not cell.isascii() else cell for cell in row]
-                for row in rows
-            ],
+            [[_composed(cell) if type(cell) is str and not cell.isascii() else cell for cell in row] for row in rows],
         )
 
 
@@ -75,11 +72,7 @@ def _composed(text: str) -> str:
 
 def _sheet_parts(archive: zipfile.ZipFile) -> tuple[dict[str, str], list[str]]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {
-        link.get("Id"): link.get("Target", "")
-        for link in links
-        if link.get("Type", "").endswith("/worksheet")
-    }
+    targets = {link.get("Id"): link.get("Target", "") for link in links if link.get("Type", "").endswith("/worksheet")}
     parts, visible = {}, []
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
         link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
@@ -104,9 +97,7 @@ def _check_extent(name: str, xml: bytes) -> None:
 
     def fits(corners: list[tuple[bytes, bytes]]) -> bool:
         height = max((int(row) for _, row in corners), default=0)
-        width = max(
-            (column_index_from_string(letters.decode()) for letters in {c for c, _ in corners}), default=0
-        )
+        width = max((column_index_from_string(letters.decode()) for letters in {c for c, _ in corners}), default=0)
         return height <= MOST_ROWS and height * width <= MOST_CELLS
 
     declared = re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:4000])

@@ -122,9 +122,7 @@ def _try_child(
 
 
 @inlined
-def _expand(
-    chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, state: int
-) -> None:
+def _expand(chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, state: int) -> None:
     parent, families = beam.states[state], len(beam.row)
     for family in range(families):
         done = count_of(coding, beam.counts, state, family)
@@ -177,9 +175,7 @@ def _descend(tables: Tables, beam: Beam, layer: Layer) -> bool:
 
 
 @kernel
-def advance(
-    chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, work: int
-) -> int:
+def advance(chains: Chains, axis: Axis, tables: Tables, coding: Coding, beam: Beam, layer: Layer, work: int) -> int:
     """Go on for about `work` look-ups. Once FINISHED, the states left are schedules that beat the incumbent."""
     progress = beam.progress[0]
     stop = progress.work + work

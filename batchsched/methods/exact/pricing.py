@@ -48,9 +48,7 @@ def first_prices(chains: Chains, axis: Axis) -> Prices:
     return Prices(shift, np.append(np.linspace(top, 0, (axis.span >> shift) + 1), top))
 
 
-def improved(
-    chains: Chains, axis: Axis, prices: Prices, work: int, most_cells: int, budget: Budget
-) -> Prices:
+def improved(chains: Chains, axis: Axis, prices: Prices, work: int, most_cells: int, budget: Budget) -> Prices:
     """Spend about `work` cell visits, on as many grids as that pays for."""
     rows, coarsest = int(axis.first_row[-1]), _coarsest_shift(axis)
 

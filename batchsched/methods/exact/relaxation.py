@@ -61,9 +61,7 @@ def _add_tardiness(chains: Chains, market: Market, family: int, batch: int) -> N
     for job in range(first, stop):
         lateness += end - chains.due[job]
         low = max(((chains.due[job] - end) >> market.shift) + 1, 0)
-        high = (
-            max(((chains.due[job + 1] - end) >> market.shift) + 1, 0) if job + 1 < stop else len(market.run)
-        )
+        high = max(((chains.due[job + 1] - end) >> market.shift) + 1, 0) if job + 1 < stop else len(market.run)
         slope = weight * (job - first + 1) * (1 << market.shift)
         piece, base = market.run[low:high], weight * lateness + slope * low
         for step in range(len(piece)):

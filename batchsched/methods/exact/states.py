@@ -84,9 +84,7 @@ def count_of(coding: Coding, counts: IntTable, state: int, family: int) -> int:
 
 
 @inlined
-def copy_state(
-    states: States, counts: IntTable, source: int, to: States, to_counts: IntTable, target: int
-) -> None:
+def copy_state(states: States, counts: IntTable, source: int, to: States, to_counts: IntTable, target: int) -> None:
     to[target] = states[source]
     for word in range(counts.shape[1]):
         to_counts[target, word] = counts[source, word]
@@ -166,9 +164,7 @@ def trim(layer: Layer, relink: bool) -> None:
     for state in range(tally.size):
         layer.buckets[states[state].hash & (len(layer.buckets) - 1)] = -1
         layer.scratch[state] = states[state].bound
-    threshold = (
-        _nth_smallest(layer.scratch[: tally.size], layer.width) if tally.size > layer.width else INFINITE
-    )
+    threshold = _nth_smallest(layer.scratch[: tally.size], layer.width) if tally.size > layer.width else INFINITE
     ties = 0
     if threshold < INFINITE:
         tally.cutoff = min(tally.cutoff, threshold)

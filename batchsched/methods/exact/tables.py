@@ -34,9 +34,7 @@ class Tables(NamedTuple):
     idle: IntTable  # [row of batch, cell] the same with a setup first, which begins at that delay or later
 
 
-def build_tables(
-    chains: Chains, axis: Axis, prices: Prices, most_cells: int, budget: Budget
-) -> Tables | None:
+def build_tables(chains: Chains, axis: Axis, prices: Prices, most_cells: int, budget: Budget) -> Tables | None:
     """Returns None if time runs out."""
     rows, shift = int(axis.first_row[-1]), prices.shift
     while shift > max(prices.shift - FINEST_REFINEMENT, 0) and rows * (axis.span >> shift - 1) <= most_cells:
@@ -125,9 +123,7 @@ def _fill_rows(
         for cell in range(last_cell + 1):
             while job < stop and chains.due[job] < end:
                 late_jobs, due_sum, job = late_jobs + 1, due_sum + chains.due[job], job + 1
-            cost = weight * (late_jobs * end - due_sum) + min(
-                batch_price[cell + low], batch_price[cell + high]
-            )
+            cost = weight * (late_jobs * end - due_sum) + min(batch_price[cell + low], batch_price[cell + high])
             if batch + 1 < chains.length[family]:
                 cost += min(tables.run[row + 1, cell], tables.idle[row + 1, min(cell + away, last_cell)])
             run[cell] = cost

@@ -38,7 +38,5 @@ def _regroups(problem: Problem) -> Flags:
     """The families for which full batches in due-date order may not be best."""
     shop = problem.shop
     first = shop.first_job[shop.family]
-    unlike = (
-        (shop.weight != shop.weight[first]) | (shop.release != shop.release[first]) | bridging_setups(problem)
-    )
+    unlike = (shop.weight != shop.weight[first]) | (shop.release != shop.release[first]) | bridging_setups(problem)
     return (np.bincount(shop.family, unlike) > 0) & (np.diff(shop.first_job) > 1)

@@ -75,9 +75,7 @@ def empty_board(shop: Shop, start: Plan, regroups: Flags, seed: int) -> Board:
     room = shop.capacity[batches["family"]]
     batches["first_member"] = room.cumsum() - room
 
-    lane_room = 2 + np.minimum(
-        jobs, np.bincount(start.machine, minlength=machines) + 4 * jobs // machines + 32
-    )
+    lane_room = 2 + np.minimum(jobs, np.bincount(start.machine, minlength=machines) + 4 * jobs // machines + 32)
     lanes = np.zeros(machines, LANE)
     lanes["limit"] = FIRST_LANE_SLOT + lane_room.cumsum()
     lanes["head"] = lanes["limit"] - lane_room

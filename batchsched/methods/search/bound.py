@@ -39,10 +39,8 @@ def lower_bound(shop: Shop, makespan: int, budget: Budget) -> int:
         if scale == 0 or cells > 2 * makespan or STEPS * jobs * cells > MOST_VISITS:
             break
         cell = -(-makespan // cells)
-        prices = np.interp(
-            (np.arange(cells) + 0.5) / cells, (np.arange(len(prices)) + 0.5) / len(prices), prices
-        )
-        tariff = Tariff(cell, scale, *np.zeros((2, cells + 1), np.int64), np.zeros(cells + 2))
+        prices = np.interp((np.arange(cells) + 0.5) / cells, (np.arange(len(prices)) + 0.5) / len(prices), prices)
+        tariff = Tariff(cell, scale, np.zeros(cells + 1, np.int64), np.zeros(cells + 1, np.int64), np.zeros(cells + 2))
         free_time = np.clip(np.arange(1, cells + 1)[:, None] * cell - shop.available, 0, cell).sum(axis=1)
         direction = np.zeros(cells)
         for step in range(STEPS):

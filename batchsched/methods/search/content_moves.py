@@ -65,9 +65,9 @@ def regroup(shop: Shop, board: Board, job: int, kind: int) -> tuple[bool, Splice
         other_end = max(slots[target - 1].end, other_end) + processing
     else:
         count = _gather(board, partner, count)
-    valid = (count > 1 if splits else own != partner) and board.spare_top[family] - board.first_batch[
-        family
-    ] >= len(DRAFTS)
+    valid = (count > 1 if splits else own != partner) and board.spare_top[family] - board.first_batch[family] >= len(
+        DRAFTS
+    )
 
     # The jobs before `cut` go to the first draft.
     cut, first_is_own = kept, True
@@ -91,7 +91,7 @@ def regroup(shop: Shop, board: Board, job: int, kind: int) -> tuple[bool, Splice
         for side in range(len(DRAFTS)):
             batch = slots[DRAFTS[side]].batch = board.spare[board.spare_top[family] - 1 - side]
             clear(board, batch)
-            for index in range(0, cut) if (side == 0) == first_is_own else range(cut, count):
+            for index in range(cut) if (side == 0) == first_is_own else range(cut, count):
                 add_member(shop, board, batch, board.buffer[index])
             place(shop, board, DRAFTS[side], max((other_end if side else end) - processing, 0))
         board.totals[0].work += count

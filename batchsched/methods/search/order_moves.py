@@ -79,9 +79,7 @@ def reorder(shop: Shop, board: Board, job: int, kind: int, by_runs: bool) -> tup
     other, target = machine, start
     if by_runs and kind >> 5 & 1:
         first_job = shop.first_job[batch.family]
-        joined = board.batches[
-            board.batch_of[first_job + below(board, shop.first_job[batch.family + 1] - first_job)]
-        ]
+        joined = board.batches[board.batch_of[first_job + below(board, shop.first_job[batch.family + 1] - first_job)]]
         other, target = joined.machine, joined.slot
     else:
         other = below(board, len(board.lanes)) if len(board.lanes) > 1 else machine

@@ -171,9 +171,7 @@ class Race:
 
     def _winner(self) -> Entrant:
         batches, best = self._totals.best_batches, self._best
-        return Entrant(
-            int(self._totals.best_cost), Plan(best.machine[:batches], best.size[:batches], best.jobs)
-        )
+        return Entrant(int(self._totals.best_cost), Plan(best.machine[:batches], best.size[:batches], best.jobs))
 
 
 def _cost(entrant: Timed) -> int:

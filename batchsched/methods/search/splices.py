@@ -49,18 +49,14 @@ def _piece(board: Board, first: Splice, second: Splice, step: int) -> tuple[int,
     if step == 0:
         return first.source, first.source_stop
     if step == 1:
-        return first.stop, second.start if first.machine == second.machine else board.lanes[
-            first.machine
-        ].stop
+        return first.stop, second.start if first.machine == second.machine else board.lanes[first.machine].stop
     if step == 2:
         return second.source, second.source_stop
     return second.stop, board.lanes[second.machine].stop
 
 
 @inlined
-def _shifted(
-    shop: Shop, board: Board, start: int, stop: int, time: int, family: int
-) -> tuple[int, int, bool]:
+def _shifted(shop: Shop, board: Board, start: int, stop: int, time: int, family: int) -> tuple[int, int, bool]:
     """Lower bounds on the cost and end of a range of slots that follows `family` at `time`, and if they are exact.
 
     Tardiness is convex, so a range that moves by δ costs at least δ times its late weight more; and it is never

@@ -31,7 +31,7 @@ class Lane(NamedTuple):
     """Ways to run each subset on one machine; none ends later and dearer than another with its last family."""
 
     labels: Labels
-    count: Ints  # [1] labels in use
+    used: Ints  # [1] labels in use
     first: Ints  # [subset] its list of labels, or -1
     cheapest: Ints  # [subset] a label, or -1
     least: Ints  # [subset] that label's cost
@@ -79,17 +79,15 @@ def _lane(shop: Shop, batches: Batches, machine: int, to_beat: int, room: int, b
     lane = Lane(np.empty(room + 1, LABEL), np.ones(1, np.int64), first, cheapest, np.full(subsets, INFINITE))
     lane.labels[0], first[0] = (shop.available[machine], 0, len(shop.processing) + machine, 0, -1, -1), 0
     for start in range(0, subsets, SUBSETS_PER_SLICE):
-        if budget.spent() or not _extend(
-            shop, batches, lane, start, min(start + SUBSETS_PER_SLICE, subsets), to_beat
-        ):
+        if budget.spent() or not _extend(shop, batches, lane, start, min(start + SUBSETS_PER_SLICE, subsets), to_beat):
             return None
-    return lane._replace(labels=lane.labels[: lane.count[0]].copy())
+    return lane._replace(labels=lane.labels[: lane.used[0]].copy())
 
 
 @inlined
 def _offer(lane: Lane, parent: int, subset: int, family: int, time: int, cost: int) -> None:
     """A subset's labels have no children yet, so one that is beaten can be overwritten."""
-    index, spot = lane.first[subset], lane.count[0]
+    index, spot = lane.first[subset], lane.used[0]
     while index >= 0:
         rival = lane.labels[index]
         if rival.row == family and rival.time <= time and rival.cost <= cost:
@@ -98,9 +96,9 @@ def _offer(lane: Lane, parent: int, subset: int, family: int, time: int, cost: i
             spot = index
         index = rival.next
     label = lane.labels[spot]
-    if spot == lane.count[0]:
+    if spot == lane.used[0]:
         label.next, lane.first[subset] = lane.first[subset], spot
-        lane.count[0] += 1
+        lane.used[0] += 1
     label.time, label.cost, label.row, label.subset, label.parent = time, cost, family, subset, parent
 
 
@@ -114,16 +112,14 @@ def _extend(shop: Shop, batches: Batches, lane: Lane, start: int, stop: int, to_
             if label.cost < lane.least[subset]:
                 lane.least[subset], lane.cheapest[subset] = label.cost, index
             for family in range(len(shop.processing)):
-                batch = waiting = (
-                    (1 << shop.first_job[family + 1]) - (1 << shop.first_job[family])
-                ) & ~subset
+                batch = waiting = ((1 << shop.first_job[family + 1]) - (1 << shop.first_job[family])) & ~subset
                 while batch:
                     if batches.size[batch] <= shop.capacity[family]:
                         ready = label.time + shop.setup[label.row, family]
                         end, cost = max(ready, batches.release[batch]) + shop.processing[family], label.cost
                         for job in range(shop.first_job[family], shop.first_job[family + 1]):
                             cost += (batch >> job & 1) * shop.weight[job] * max(end - shop.due[job], 0)
-                        if lane.count[0] == len(lane.labels):
+                        if lane.used[0] == len(lane.labels):
                             return False
                         if cost < to_beat:
                             _offer(lane, index, subset | batch, family, end, cost)
