@@ -49,7 +49,9 @@ class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (text := record.getMessage()) not in self._said:
             self._said.add(text)
-            print(text, file=sys.stderr, flush=True)
+            # A progress bar, if there is one, has to make way.
+            write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print
+            write(text, file=sys.stderr)
 
 
 def main() -> None:
