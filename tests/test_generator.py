@@ -24,3 +24,9 @@ def test_due_dates_follow_table_3():
 def test_an_impossible_level_is_refused():
     with pytest.raises(InputError, match=r"tau: 1\.5 is too large"):
         generate(tau=1.5)
+
+
+def test_a_seed_gives_the_same_instance_in_every_release():
+    instance = generate(2, 3)
+    assert [family.processing_time for family in instance.families] == [9, 7]
+    assert [job.due for job in instance.jobs] == [11, 9, 9, 11, 8, 8]

@@ -89,6 +89,9 @@ def _code_page(content: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", content)
     if sum(map(len, runs)) <= 1.5 * len(runs):
         return "cp1252" if _decoded(content, "cp1252") is not None else "cp1250"
+    words = [run.decode("cp1251", "replace") for run in runs]
+    if all(re.fullmatch("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+|[«»№–—]", word) for word in words):
+        return "cp1251"
     if _decoded(content, "gb2312") is not None:
         return "gbk"
     from charset_normalizer import from_bytes

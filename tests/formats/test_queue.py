@@ -30,6 +30,9 @@ def read(text, encoding="utf-8", **options):
         ("산화막", "utf-16"),
         ("Glühen", "cp1252"),
         ("Отжиг", "cp1251"),
+        ("Зола", "cp1251"),
+        ("退火炉", "gbk"),
+        ("アニール", "cp932"),
         ("NA", "utf-8-sig"),
     ],
 )
@@ -118,6 +121,12 @@ def test_all_faults_come_at_once_by_row_and_column():
         "row 5, column F: '5' is under no header",
     ):
         assert words in str(caught.value)
+
+
+@pytest.mark.parametrize("twin", ["OXIDE", "ox ide", "oxide.", "ｏｘｉｄｅ"])
+def test_a_slip_in_a_recipe_does_not_make_a_new_one(twin):
+    with pytest.raises(InputError, match="spell them alike"):
+        read(f"{HEADER}a,oxide,1,5\nb,{twin},1,5")
 
 
 def test_an_open_quote_does_not_swallow_lots():

@@ -1,5 +1,6 @@
 """The lots and recipes of a queue, and the checks that span its rows."""
 
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -43,7 +44,7 @@ def read_lots(
         columns["family"],
         distinct,
         likeness,
-        "differs only in case or spacing from",
+        "differs only in case, spacing or a final dot from",
         "spell them alike",
     )
     time_of = _one_for_each_family(reader, timing, names, times)
@@ -65,7 +66,7 @@ def read_lots(
 
 
 def likeness(name: str) -> str:
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def _first_rows(names: list[str | None]) -> dict[str, int]:

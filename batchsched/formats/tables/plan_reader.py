@@ -52,8 +52,8 @@ def read_plan(path: Path, queue: Queue, spelling: Spelling) -> tuple[Schedule, A
 
 
 def _check_format(cells: list[Any]) -> None:
-    for version in {cell_text(cell) for cell in cells} - {"", str(PLAN_FORMAT)}:
-        raise InputError(f"format: {shown(version)} is not a version that this batchsched reads; upgrade it")
+    if others := {cell_text(cell) for cell in cells} - {"", str(PLAN_FORMAT)}:
+        raise InputError(f"format: {shown(min(others))} is not a version that this batchsched reads; upgrade it")
 
 
 def _schedule(path: Path, grid: Grid, queue: Queue, spelling: Spelling) -> Schedule:

@@ -52,7 +52,9 @@ def read_machines(
         known = {likeness(family.name): family.name for family in families}
         for number, name in zip(grid.row_numbers, last, strict=True):
             if name and (twin := known.setdefault(likeness(name), name)) != name:
-                fault = f"{shown(name)} differs only in case or spacing from {shown(twin)}; spell them alike"
+                fault = (
+                    f"{shown(name)} differs only in case, spacing or a final dot from {shown(twin)}; spell them alike"
+                )
                 reader.fault(number, f"{columns['last_family'].place(number)}: {fault}")
         reader.finish(value)
     used = ", ".join(f"{name} = {shown(column.title)}" for name, column in columns.items())
