@@ -22,9 +22,10 @@ MOVES_PER_SLICE = 20_000
 HOT, COLD = 0.1, 0.0005
 ANNEALING_MOVES = 120  # for each pair of a batch and a thing that can move
 ANNEALING_STEPS = 100
-ANNEALING_SHARE, LONGEST_ANNEALING_SHARE = 0.5, 0.85
+ANNEALING_SHARE, LONGEST_ANNEALING_SHARE = 0.3, 0.85
 MOST_ENTRANTS = 32
-COOLING_MOVES = 300  # for each batch
+COOLING_MOVES = 400  # for each batch, at most
+QUICKEST_COOLING = 0.1  # as a share of that
 LONGEST_KICK = 6
 REHEAT = 0.7  # how far from coldest to hottest a kicked schedule may start
 PATIENCE = 50  # kicks in vain, after which a worse schedule is taken
@@ -138,8 +139,9 @@ class Race:
         while self._progress() < until:
             self._kick(entrant, self._random.choice(others))
             heat = cold * (hot / cold) ** (REHEAT * self._random.random())
+            moves = int(COOLING_MOVES * self._size * QUICKEST_COOLING ** self._random.random())
             for share in (1, 0.6, 0.3, 0):
-                self._walk(heat * share, COOLING_MOVES * self._size // 4)
+                self._walk(heat * share, moves // 4)
             cost = int(self._totals.cost)
             in_vain = 0 if cost < entrant.cost else in_vain + 1
             if cost <= entrant.cost or in_vain > PATIENCE:
@@ -180,11 +182,12 @@ def _cost(entrant: Timed) -> int:
 
 def _mix_for(shop: Shop, regroups: Flags) -> Mix:
     has_chains = bool((np.diff(shop.first_job) > shop.capacity).any())
-    has_runs = has_chains and bool(shop.setup[: len(shop.processing)].any())
+    has_setups = bool(shop.setup[: len(shop.processing)].any())
+    has_runs = has_chains and has_setups
     in_order = len(shop.available) == 1 and not regroups.any()
     return Mix(
         regroups=35,
         runs=(40 if regroups.any() else 75) if has_runs else 0,
-        sweeps=0 if shop.release.any() else 15 if has_chains or len(shop.available) > 1 else 80,
+        sweeps=0 if shop.release.any() else 15 if has_chains or len(shop.available) > 1 else 80 if has_setups else 40,
         keeps_order=(100 if in_order else 50) if has_chains and (has_runs or not regroups.any()) else 0,
     )
