@@ -65,6 +65,8 @@ def _explained(model: type[BaseModel], fault: Any, other_keys: Iterable[str]) ->
         return str(fault["ctx"]["error"])
     if kind in ("model_type", "dict_type"):
         return f"{shown(value)} is not a set of keys and values; write it as {{key: value, ...}}"
+    if kind in ("float_parsing", "int_parsing"):
+        return f"{shown(value)} is not a {'whole ' * (kind == 'int_parsing')}number; give one, without a unit"
     if kind == "too_short":
         return "the list is empty; give at least one entry"
     if kind == "too_long":

@@ -18,9 +18,11 @@ def solve(
     seed: Annotated[int, typer.Option(metavar="N", help="For randomised methods.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the plan: .csv, .tsv, .xlsx or .json.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Write the plan: .csv, .tsv, .xlsx or .json. Repeatable.")
     ] = None,
-    gantt: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the plan: .png, .svg or .pdf.")] = None,
+    gantt: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Draw the plan: .png, .svg or .pdf. Repeatable.")
+    ] = None,
     format: inputs.Format = None,
     capacity: inputs.Capacity = None,
     setup: inputs.Setup = None,
@@ -48,8 +50,11 @@ def solve(
         validated(chosen.parameters, parameters)
     validated(Limits, {"time_limit": time_limit, "seed": seed}, lambda place: f"--{place[0]}".replace("_", "-"))
     sources = [file, *(Path(value) for value in (setup, machines) if value)]
-    _check_output("--out", out, PLAN_SUFFIXES, sources)
-    _check_output("--gantt", gantt, GANTT_SUFFIXES, sources)
+    plans, charts = out or [], gantt or []
+    for path in plans:
+        _check_output("--out", path, PLAN_SUFFIXES, sources)
+    for path in charts:
+        _check_output("--gantt", path, GANTT_SUFFIXES, sources)
     options = inputs.queue_options(
         capacity, setup, machines, start, time_unit, sheet, columns, dates, decimal, encoding
     )
@@ -62,7 +67,7 @@ def solve(
             queue.instance, method, time_limit=time_limit, seed=seed, progress=progress, **parameters
         )
     summary = []
-    if not as_json or (out and out.suffix.lower() == ".xlsx"):
+    if not as_json or any(path.suffix.lower() == ".xlsx" for path in plans):
         summary = summary_lines(queue, result, solve_instance(queue.instance, "edd").evaluation.objective)
     try:
         if as_json:
@@ -72,22 +77,20 @@ def solve(
             print_table(summary)
         sys.stdout.flush()
     finally:  # The files are still wanted if a reader such as `head` closes the pipe.
-        if out:
-            write_plan(out, queue, result, summary)
-            print(f"Wrote {out}", file=sys.stderr)
-        if gantt:
+        for path in plans:
+            write_plan(path, queue, result, summary)
+            print(f"Wrote {path}", file=sys.stderr)
+        for path in charts:
             from batchsched.formats.gantt import write_gantt
 
-            write_gantt(gantt, queue, result)
-            print(f"Wrote {gantt}", file=sys.stderr)
+            write_gantt(path, queue, result)
+            print(f"Wrote {path}", file=sys.stderr)
     if result.stopped == "interrupt":
         raise typer.Exit(130)
 
 
-def _check_output(option: str, path: Path | None, suffixes: tuple[str, ...], sources: list[Path]) -> None:
+def _check_output(option: str, path: Path, suffixes: tuple[str, ...], sources: list[Path]) -> None:
     """Before the solve, so that its time is not lost."""
-    if path is None:
-        return
     if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
         raise InputError(f"{option} {path}: this is an input, and is never overwritten; choose another name")
     if path.suffix.lower() not in suffixes:

@@ -91,7 +91,9 @@ def _case_row(case: Case) -> tuple[Any, ...]:
 def open_store(folder: Path, create: bool = False) -> Iterator[Store]:
     path = folder / STORE_FILE
     if not create and not path.is_file():
-        raise InputError(f"{folder}: holds no stored runs; make them with `batchsched run CONFIG`")
+        raise InputError(
+            f"{folder}: holds no stored runs; name a folder that `batchsched run` wrote, such as results/quick"
+        )
     try:
         with closing(sqlite3.connect(path, timeout=BUSY_SECONDS, check_same_thread=False)) as connection:
             (version,) = connection.execute("PRAGMA user_version").fetchone()

@@ -56,7 +56,12 @@ class InstanceFile(Record):
 
 
 def _read_json_instance(path: Path) -> list[Instance]:
-    file = validated(InstanceFile, read_json(path))
+    data = read_json(path)
+    if isinstance(data, dict) and "batches" in data and "jobs" not in data:
+        raise InputError(
+            "this is a result, and not an instance; give the instance first, and the result second to `check`"
+        )
+    file = validated(InstanceFile, data)
     problems: list[str] = []
     families, jobs = (
         _built(Family, "families", file.families, problems),

@@ -121,6 +121,8 @@ def replacing(path: Path) -> Iterator[Path]:
             os.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{path}: a file stands where its folder should be; choose another place") from None
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}); close it if it is open, free some space, "

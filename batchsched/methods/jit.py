@@ -80,7 +80,7 @@ def _numba_type(hint: Any) -> Any:
 
 @cache
 def _announce() -> None:
-    logging.getLogger("batchsched").info("Compiling the solvers for this machine; later runs start at once.")
+    logging.getLogger("batchsched").info("Compiling the method for this machine, which is needed only once.")
 
 
 class _CompileNotice(event.Listener):

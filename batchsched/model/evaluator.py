@@ -84,7 +84,7 @@ def _timing_faults(
     lanes: dict[str, list[int]] = {machine.name: [] for machine in instance.machines}
     for index, batch in enumerate(batches):
         if batch.machine not in lanes:
-            yield index, "is on an unknown machine"
+            yield index, f"is on an unknown machine; the instance has {len(lanes)} machine(s)"
         elif batch.family in instance.family_by_name:
             lanes[batch.machine].append(index)
     for machine in instance.machines:

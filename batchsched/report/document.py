@@ -49,7 +49,7 @@ def write_report(folder: Path) -> Path:
 def _overview(study: Study) -> str:
     runs = study.runs
     counts = ", ".join(f"{count:,} {status}" for status, count in runs["status"].value_counts().items())
-    text = f"{len(study.cases):,} instances, {len(study.labels)} method(s), {len(runs):,} runs: {counts or 'none'}.\n"
+    text = f"{len(study.cases):,} instance(s), {len(study.labels)} method(s), {len(runs):,} runs: {counts or 'none'}.\n"
     by_case = runs.groupby("case").agg(objective=("objective", "min"), bound=("lower_bound", "max"))
     if beaten := (by_case["objective"] < study.cases["best_known"].reindex(by_case.index)).sum():
         text += f"\nThe best known value is beaten on {beaten:,} instance(s).\n"

@@ -36,7 +36,7 @@ def default_tables(study: Study) -> list[TableEntry]:
     solving = set(study.runs.dropna(subset="objective")["label"])
     methods = [label for label in study.labels if label in solving] or None
     return [
-        TableEntry(name=name, measure=chosen, rows=rows, methods=methods)
+        TableEntry(name=name, title=chosen.replace("_", " ").capitalize(), measure=chosen, rows=rows, methods=methods)
         for name, chosen in (
             ("summary", usual_gap(study)),
             ("objective", "objective"),

@@ -28,10 +28,12 @@ def write_summary(study: Study, summary: Summary, folder: Path, warning: str) ->
         numbers.append([*row.keys, row.instances, *map(_csv_number, values)])
         shown.append([*row.keys, row.instances, *(_cell(cell, figure, is_share) for cell, figure in cells)])
 
-    legend = f"Mean over n instances of {MEASURES[entry.measure].meaning}, with its 95% interval."
+    legend = f"Mean over n instances of {MEASURES[entry.measure].meaning}, with its 95% interval if n > 1."
     notes = [legend + (" The published figure is in parentheses." if has_published else "")]
     if summary.measured.left_out:
         notes.append(f"Instances left out, of {len(study.cases):,}: {'; '.join(summary.measured.left_out)}.")
+    if not study.tables and (idle := [label for label in study.labels if label not in summary.labels]):
+        notes.append(f"Methods left out, since they solved no instance: {', '.join(idle)}.")
     notes.append(verdict(summary, published[-1]))
     section = f"## {markdown_text(entry.title or entry.name)}\n\n{warning}"
     section += "".join(f"{markdown_text(note)}\n\n" for note in notes if note)

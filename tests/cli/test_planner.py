@@ -39,8 +39,7 @@ def test_a_written_plan_checks_to_the_same_cost(cli, planned, plan):
 
 
 def test_text_stays_text_and_dates_are_dates(planned):
-    planned("--out", "p.xlsx")
-    planned("--out", "p.csv")
+    assert "A setup takes 0.166667 h" in planned("--out", "p.xlsx", "--out", "p.csv").err
     book = load_workbook("p.xlsx")
     assert book.sheetnames == ["batches", "lots", "summary"]
     first = dict(zip(next(book["lots"].values), book["lots"][2], strict=True))

@@ -129,6 +129,18 @@ def test_a_slip_in_a_recipe_does_not_make_a_new_one(twin):
         read(f"{HEADER}a,oxide,1,5\nb,{twin},1,5")
 
 
+@pytest.mark.parametrize("title", ["Due Time", "Time"])
+def test_a_date_and_its_time_in_two_columns(title):
+    text = f"Lot,Recipe,Due Date,{title},Process Time (min)\nA,x,2026-03-02,08:00,1:00"
+    assert read(text, start=START).jobs[0].due == 120
+
+
+@pytest.mark.parametrize("due", ["0", "ASAP", "Mar 2"])
+def test_a_due_date_that_is_none_among_dates_is_refused(due):
+    with pytest.raises(InputError, match="row 3, column C"):
+        read(f"{HEADER}a,x,2026-03-02 08:00,5\nb,x,{due},5", start=START)
+
+
 def test_an_open_quote_does_not_swallow_lots():
     with pytest.raises(InputError, match="row 2: a quote"):
         read('lot,recipe,due,duration,note\na,x,1,5,"6 inch\nb,x,1,5,ok\n')

@@ -1,16 +1,36 @@
 """Settles a queue's time unit and start, from the options, its headers and its cells."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime
 
 from batchsched.errors import InputError, located, shown
 from batchsched.formats.tables.dates import is_date, zone_named
-from batchsched.formats.tables.grid import cell_text
-from batchsched.formats.tables.headers import Column
+from batchsched.formats.tables.grid import Grid, cell_text
+from batchsched.formats.tables.headers import Column, split_title
 from batchsched.formats.tables.quantities import Duration, unit_named
 from batchsched.formats.tables.reader import Reader, note
 from batchsched.formats.tables.timeline import Timeline
 
 TIME_FIELDS = ("processing_time", "due", "release")
+
+
+def with_clocks_joined(grid: Grid, mapped: Collection[str]) -> Grid:
+    """Join a column of dates and the column of their times beside it, such as Due Date and Due Time."""
+    for index in range(len(grid.header) - 1, 0, -1):
+        date_title, time_title = (split_title(title)[0] for title in grid.header[index - 1 : index + 1])
+        if time_title not in ("time", date_title.removesuffix("date") + "time") or grid.header[index] in mapped:
+            continue
+        pairs = [(cell_text(row[index - 1]).removesuffix(" 00:00:00"), cell_text(row[index])) for row in grid.rows]
+        days = [day for day, clock in pairs if day and clock]
+        if days and all(is_date(day) and ":" not in day for day in days):
+            note(f"The columns {shown(grid.header[index - 1])} and {shown(grid.header[index])} are read as one.")
+            rows = [
+                [*row[: index - 1], " ".join(pair).strip(), "", *row[index + 1 :]]
+                for row, pair in zip(grid.rows, pairs, strict=True)
+            ]
+            grid = replace(grid, header=[*grid.header[:index], "", *grid.header[index + 1 :]], rows=rows)
+    return grid
 
 
 def timeline_of(reader: Reader, columns: dict[str, Column], time_unit: str | None, start_text: str | None) -> Timeline:

@@ -34,14 +34,14 @@ ZONE_HOURS = {
 _NUMERIC = re.compile(
     r"(\d{1,4})\s*([-./년年])\s*(\d{1,2})\s*[-./월月]\s*(\d{4}|\d{1,2})(?![\d:])\s*[.일日]?[T,\s]*(.*)"
 )
-_MONTH_NAME = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
+MONTH_NAME = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([-+])(\d\d?):?([0-5]\d)?)?")
 _TIME = re.compile(r"(\d\d?)(?:[:.](\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)?\s*(?:([ap])\.?m\b\.?)?\s*(.*)", re.IGNORECASE)
 
 
 def is_date(cell: Any) -> bool:
     if isinstance(cell, str):
-        return len(cell) > 5 and bool(_NUMERIC.match(cell) or _MONTH_NAME.search(cell) or re.match(r"\d{8}T", cell))
+        return len(cell) > 5 and bool(_NUMERIC.match(cell) or MONTH_NAME.search(cell) or re.match(r"\d{8}T", cell))
     return isinstance(cell, date)
 
 

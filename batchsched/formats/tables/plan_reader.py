@@ -33,6 +33,8 @@ def read_plan(path: Path, queue: Queue, spelling: Spelling) -> tuple[Schedule, A
         if path.suffix.lower() == ".json":
             schedule, claimed = read_schedule(path, instance.machines[0].name)
             return _restored(instance, schedule, NUMBER_TOLERANCE), claimed
+        if path.suffix.lower() in (".png", ".svg", ".pdf"):
+            raise InputError("this is a chart; give the plan that --out wrote")
         grids = {(grid.sheet or "").casefold(): grid for grid in read_grids(path, headers.score)}
         facts = {row[0]: row[1] for row in grids["summary"].rows if len(row) > 1} if "summary" in grids else {}
         _check_format([facts.get("format", "")])

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from batchsched.errors import InputError, located, shown
-from batchsched.formats.tables.calendar import TIME_FIELDS, timeline_of
+from batchsched.formats.tables.calendar import TIME_FIELDS, timeline_of, with_clocks_joined
 from batchsched.formats.tables.grid import Grid, cell_text, column_letter, read_grids
 from batchsched.formats.tables.headers import QUEUE_NAMES, Column, Headers, split_title
 from batchsched.formats.tables.lots import read_lots
@@ -47,6 +47,9 @@ def read_queue(path: Path, options: QueueOptions) -> Queue:
     with located(path):
         grid = _the_sheet(read_grids(path, headers.score, options.sheet, options.spelling.encoding), headers)
     with located(f"{path}, sheet {shown(grid.sheet)}" if grid.sheet else path):
+        if grid.header[:5] == ["batch", "machine", "family", "start", "end"]:
+            raise InputError("this is a plan, and not a queue; give the queue first, and the plan second to `check`")
+        grid = with_clocks_joined(grid, options.columns.values())
         columns = headers.columns(grid, REQUIRED_FIELDS, 'name it with --column {field}="Your Header"')
         grid, columns = _without_margins(path, grid, columns)
         if len(grid.rows) > MOST_JOBS:
@@ -60,6 +63,8 @@ def read_queue(path: Path, options: QueueOptions) -> Queue:
 
     machines, idle_families = read_machines(options.machines or "1", families, timeline, options.spelling)
     setup = read_setup(options.setup or "0", families, idle_families, timeline, options.spelling)
+    changing = "comes from the table" if isinstance(setup, dict) else f"takes {timeline.length_text(setup)}"
+    note(f"Machines: {len(machines)} (--machines). A setup {changing} (--setup).")
     with located(path):
         instance = Instance(
             [*families, *idle_families], jobs, options.capacity, setup, machines=machines, name=path.stem

@@ -9,7 +9,15 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from batchsched.errors import InputError, refuse, shown
-from batchsched.formats.tables.dates import EXCEL_EPOCH, ORDERS, Dates, from_excel_serial, is_date, zone_named
+from batchsched.formats.tables.dates import (
+    EXCEL_EPOCH,
+    MONTH_NAME,
+    ORDERS,
+    Dates,
+    from_excel_serial,
+    is_date,
+    zone_named,
+)
 from batchsched.formats.tables.grid import Grid, cell_text, column_letter
 from batchsched.formats.tables.headers import Column
 from batchsched.formats.tables.quantities import (
@@ -21,6 +29,7 @@ from batchsched.formats.tables.quantities import (
     unit_named,
 )
 from batchsched.formats.tables.timeline import Timeline
+from batchsched.formats.tables.workbook import UNSAVED_FORMULA
 from batchsched.model.instance import name_text
 from batchsched.model.numbers import Number
 
@@ -98,6 +107,8 @@ class Reader:
                 try:
                     if cell == "":
                         raise InputError("is blank; fill it in, or delete the row")
+                    if cell == UNSAVED_FORMULA:
+                        raise InputError("is a formula with no result; open the file in a spreadsheet, and save it")
                     known[cell] = read(cell)
                 except InputError as error:
                     remedy = str(error).rpartition("; ")[2][:12]
@@ -144,8 +155,9 @@ class Reader:
                 return self._offset(cell, moment.replace(tzinfo=zone) if zone and not moment.tzinfo else moment)
             if self.spelling.dates == "excel":
                 return self._offset(cell, from_excel_serial(float(self.numerals.unrounded(cell))))
-            if dated and cell not in (0, "0"):
-                raise InputError(f"{shown(cell)} is not a date, as {shown(cell_text(dated))} is; write it like that")
+            # Where a blank means "from the start", so may 0.
+            if (dated and not (blank == 0 and cell in (0, "0"))) or MONTH_NAME.search(cell_text(cell)):
+                raise InputError(f"{shown(cell_text(cell))} is not a whole date; write it like 2026-03-02 14:30")
             return 0 if dated else self.length(cell, column.bracket)
 
         if (

@@ -1,6 +1,7 @@
 """Reads workbooks. calamine does it ten times as fast as openpyxl, which only looks up what calamine hides."""
 
 import io
+import logging
 import re
 import unicodedata
 import warnings
@@ -17,6 +18,7 @@ from batchsched.model.instance import MOST_JOBS
 MOST_ROWS = MOST_JOBS + 10_000
 MOST_CELLS = 20_000_000
 LARGEST_UNPACKED = 500_000_000
+UNSAVED_FORMULA = "#formula without a saved result"
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # An error value, or a formula that was saved without its result.
 HIDDEN_CELL = re.compile(rb'<c [^>]*t="e"|</f>(?:<v\s*/>|<v></v>)?</c>')
@@ -53,6 +55,10 @@ def _sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[list
     for name in visible if wanted is None else [_named(wanted, list(parts))]:
         xml = archive.read(parts[name])
         _check_extent(name, xml)
+        if b' hidden="' in xml and (hidden := len(re.findall(rb'<row [^>]* hidden="(?:1|true)"', xml))):
+            logging.getLogger("batchsched").info(
+                f"Sheet {shown(name)}: {hidden} hidden or filtered row(s) are read too."
+            )
         sheet = book.get_sheet_by_name(name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         if padded or ((b"</f>" in xml or b't="e"' in xml) and HIDDEN_CELL.search(xml)):
@@ -122,6 +128,6 @@ def _show_hidden_cells(content: bytes, name: str, rows: list[list[Any]]) -> None
                 if result.data_type == "e":
                     row[index] = result.value
                 elif formula.data_type == "f" and result.value is None and result.data_type == "n":
-                    row[index] = "#formula without a saved result"
+                    row[index] = UNSAVED_FORMULA
                 elif type(result.value) is int and re.fullmatch("00+", result.number_format):
                     row[index] = str(result.value).zfill(len(result.number_format))
