@@ -51,8 +51,8 @@ def _known_format(version: Any) -> int:
 
 
 def _file_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w .+-]{0,99}", name):
-        raise InputError(f"{shown(name)} cannot name a file; use letters, digits, spaces, '.', '-' and '_'")
+    if not re.fullmatch(r'[^./\\:*?"<>|\x00-\x1f][^/\\:*?"<>|\x00-\x1f]{0,59}', name):
+        raise InputError(f"{shown(name)} cannot name a file; use up to 60 characters, without / \\ : * ? < > |")
     return name
 
 

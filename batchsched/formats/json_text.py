@@ -48,7 +48,7 @@ def read_json(path: Path) -> Any:
         raise
     except (ValueError, ArithmeticError):
         raise InputError("a number is far past the limit of 1e18; use a larger unit") from None
-    if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
+    if isinstance(data, dict) and data.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(
             f"format: {shown(data['format'])} is not a version that this batchsched reads; "
             f"use {FORMAT}, or upgrade batchsched"

@@ -20,6 +20,7 @@ class YamlDocument:
         if len(text) > MOST_CHARACTERS:
             raise InputError("the file is past the limit of 1 MB; check that it is a config")
         self._lines: dict[Place, int] = {}
+        text = text.replace("\u00a0", " ")  # as pasted from a web page
         try:
             documents = [node for node in yaml.compose_all(text, yaml.BaseLoader) if node.value]
             if len(documents) != 1:
