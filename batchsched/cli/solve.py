@@ -1,3 +1,4 @@
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +7,7 @@ import typer
 
 from batchsched.cli import inputs
 from batchsched.errors import InputError, located
+from batchsched.speedups import collector_paused, without_blas
 
 GANTT_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -60,7 +62,11 @@ def solve(
     )
     queue = inputs.read_input(file, format, options)
 
-    from batchsched.methods.solver import solve as solve_instance
+    with collector_paused(), without_blas():
+        from batchsched.methods.solver import solve as solve_instance
+
+        chosen.load()
+        gc.freeze()  # spares every later collection, and the one at exit, all of numba
 
     with located(file), live_progress(queue.timeline) as progress:
         result = solve_instance(

@@ -14,6 +14,7 @@ from batchsched.formats.json_text import json_document, read_json
 from batchsched.formats.text import write_text
 from batchsched.model import Family, Instance, Job, Machine
 from batchsched.model.instance import MOST_FAMILIES, MOST_JOBS, MOST_MACHINES
+from batchsched.speedups import collector_paused
 from batchsched.validation import Record, validated
 
 Item = TypeVar("Item")
@@ -99,6 +100,7 @@ def _built(kind: Callable[..., Item], key: str, entries: Sequence[Record], probl
 READERS = {"json": _read_json_instance, "orlib": read_orlib, "wtsds": read_wtsds, "chiang": read_chiang}
 
 
+@collector_paused()
 def read_instances(path: Path, format: str) -> list[Instance]:
     if format not in READERS:
         raise InputError(f"format {shown(format)} is unknown; {suggestion(format, READERS)}")

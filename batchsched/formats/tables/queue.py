@@ -16,6 +16,7 @@ from batchsched.formats.tables.shop_floor import read_machines, read_setup
 from batchsched.formats.tables.timeline import Timeline
 from batchsched.model import Instance
 from batchsched.model.instance import MOST_JOBS
+from batchsched.speedups import collector_paused
 
 REQUIRED_FIELDS = ("job", "family", "due", "processing_time")
 TOTALS_ROW = re.compile(r"(grand |sub)?totals?:?|sum|summe|합계|총계", re.IGNORECASE)
@@ -42,6 +43,7 @@ class Queue:
     carried: list[tuple[str, list[Any]]] = field(default_factory=list)
 
 
+@collector_paused()
 def read_queue(path: Path, options: QueueOptions) -> Queue:
     headers = Headers(QUEUE_NAMES, options.columns)
     with located(path):

@@ -25,7 +25,7 @@ class Timeline:
     def offset(self, moment: datetime) -> Number:
         assert self.start
         if self.start.tzinfo is None:
-            return self.length((moment.replace(tzinfo=None) - self.start) // MICROSECOND, 10**6)
+            return self.length((moment - self.start) // MICROSECOND, 10**6)
         zoned = moment if moment.tzinfo else moment.replace(tzinfo=self.start.tzinfo)
         # Within one zone Python subtracts wall clocks, which is wrong across a change of daylight saving.
         return self.length((zoned - self.start.astimezone(UTC)) // MICROSECOND, 10**6)
