@@ -1,6 +1,7 @@
 """A Gantt chart: a lane a machine, a colour a family."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from matplotlib.patches import Patch
 from batchsched.formats.drawing import drawing, label_text
 from batchsched.formats.tables.plan_tables import late_jobs
 from batchsched.formats.tables.queue import Queue
-from batchsched.model import Result
+from batchsched.model import Batch, Result
 from batchsched.model.numbers import Number
 
 HALF_BAR = 0.3
@@ -44,7 +45,7 @@ def write_gantt(path: Path, queue: Queue, result: Result) -> None:
         return [(left, lane + top), (right, lane + top), (right, lane + bottom), (left, lane + bottom)]
 
     busiest = max(Counter(batch.machine for batch in batches).values(), default=0)
-    width = min(max(10, busiest / 9), 30)
+    width = min(max(10, busiest / 16), 24)
     names = [
         f"{tag_of[name]}  {label_text(name)}" if numbered else f" {tag_of[name]}" for name in families[:MOST_IN_LEGEND]
     ]
@@ -83,24 +84,29 @@ def write_gantt(path: Path, queue: Queue, result: Result) -> None:
 
         end = max((batch.end for batch in batches), default=1)
         axes.set(xlim=(x(0), x(0) + 1.01 * (x(end) - x(0))), ylim=(len(lane_of) - 0.45, -0.55))
-        for batch, shape in zip(batches, shapes, strict=True) if len(lane_of) <= MOST_LANE_LABELS else ():
-            inches = (width - 1.5) * float((batch.end - batch.start) / end)
-            tag = tag_of[batch.family]
-            if inches > LETTER_INCHES * len(tag):
-                middle, ink = (shape[0][0] + shape[1][0]) / 2, _ink(colour_of[batch.family])
-                axes.text(
-                    middle,
-                    lane_of[batch.machine],
-                    tag,
-                    ha="center",
-                    va="center",
-                    size=7.5,
-                    color=ink,
-                    in_layout=False,
-                )
+        for run in _runs(batches) if len(lane_of) <= MOST_LANE_LABELS else ():
+            tag = tag_of[run[0].family]
+            if (width - 1.5) * float((run[-1].end - run[0].start) / end) > LETTER_INCHES * len(tag):
+                colour = colour_of[run[0].family]
+                centre = (x(run[0].start) + x(run[-1].end)) / 2
+                backing = {"facecolor": colour, "linewidth": 0, "pad": 0.5}
+                style: dict[str, Any] = {"size": 7.5, "color": _ink(colour), "bbox": backing, "in_layout": False}
+                axes.text(centre, lane_of[run[0].machine], tag, ha="center", va="center", **style)
         _label_axes(axes, queue, result)
         if handles:
             figure.legend(handles, names, loc="outside lower center", ncols=min(columns, len(handles)))
+
+
+def _runs(batches: Sequence[Batch]) -> list[list[Batch]]:
+    """Batches of one family that follow each other without a gap share a label."""
+    runs: list[list[Batch]] = []
+    for batch in batches:
+        last = runs[-1][-1] if runs else None
+        if last and (last.machine, last.family, last.end) == (batch.machine, batch.family, batch.start):
+            runs[-1].append(batch)
+        else:
+            runs.append([batch])
+    return runs
 
 
 def _label_axes(axes: Axes, queue: Queue, result: Result) -> None:
