@@ -90,8 +90,8 @@ def write_gantt(path: Path, queue: Queue, result: Result) -> None:
                 colour = colour_of[run[0].family]
                 centre = (x(run[0].start) + x(run[-1].end)) / 2
                 backing = {"facecolor": colour, "linewidth": 0, "pad": 0.5}
-                style: dict[str, Any] = {"size": 7.5, "color": _ink(colour), "bbox": backing, "in_layout": False}
-                axes.text(centre, lane_of[run[0].machine], tag, ha="center", va="center", **style)
+                lettering: dict[str, Any] = {"size": 7.5, "color": _ink(colour), "bbox": backing, "in_layout": False}
+                axes.text(centre, lane_of[run[0].machine], tag, ha="center", va="center", **lettering)
         _label_axes(axes, queue, result)
         if handles:
             figure.legend(handles, names, loc="outside lower center", ncols=min(columns, len(handles)))
