@@ -10,7 +10,7 @@ import pytest
 import batchsched
 
 ROOT = Path(batchsched.__file__).parent
-SHARED = {"errors", "speedups", "validation", "version"}
+SHARED = {"errors", "spawning", "speedups", "validation", "version"}
 # What each part may import, beside itself and what is shared.
 LAYERS = {
     "model": set(),

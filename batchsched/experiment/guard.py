@@ -8,14 +8,15 @@ from contextlib import suppress
 
 import psutil
 
-from batchsched.experiment.processes import kill_trees, python_command, python_environment
+from batchsched.experiment.processes import kill_trees
+from batchsched.spawning import python_command, python_environment
 
 
 def start_guard(worker: int, scratch: str | None) -> "subprocess.Popen[bytes] | None":
     """A shell waits for the driver's end of a pipe to close, and only then starts Python."""
     if os.name != "posix":
         return None
-    command = [*python_command(__name__), str(worker), *filter(None, [scratch])]
+    command = python_command(__name__, str(worker), *filter(None, [scratch]))
     return subprocess.Popen(
         ["/bin/sh", "-c", 'read -r _; exec "$@"', "guard", *command],
         stdin=subprocess.PIPE,

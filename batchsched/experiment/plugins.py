@@ -17,9 +17,10 @@ from typing import Any
 from batchsched.errors import InputError, shown, suggestion
 from batchsched.experiment.bundles import Bundle, File, digest_of, local_code, matching, read_files, siblings, unlisted
 from batchsched.experiment.loading import Inspection, Source, bare_signature, import_source, is_local
-from batchsched.experiment.processes import kill_trees, start_python
+from batchsched.experiment.processes import kill_trees
 from batchsched.model import Instance, Result, Schedule, evaluate
 from batchsched.model.numbers import exact
+from batchsched.spawning import start_python
 
 
 @dataclass(frozen=True)

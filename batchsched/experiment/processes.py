@@ -1,36 +1,19 @@
-"""Starts processes, and measures and kills them together with whatever they started."""
+"""Measures and kills processes, together with whatever they started."""
 
 import ctypes
 import os
 import signal
-import subprocess
 import sys
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic, sleep
-from typing import Any
 
 import psutil
 
 DYING_SECONDS = 0.5
 PR_SET_CHILD_SUBREAPER = 36
 LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
-
-
-def python_command(module: str) -> list[str]:
-    """It calls the module's `main`. With -m, each process of a plug-in's pool would import that module again."""
-    return [sys.executable, "-P", "-u", "-c", f"from {module} import main; main()"]
-
-
-def python_environment() -> dict[str, str]:
-    search_path = os.pathsep.join(map(os.path.abspath, sys.path))
-    return {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": search_path}
-
-
-def start_python(module: str, **pipes: Any) -> "subprocess.Popen[bytes]":
-    """A session of its own keeps Ctrl-C for the driver, and groups what the process starts."""
-    return subprocess.Popen(python_command(module), env=python_environment(), start_new_session=True, **pipes)
 
 
 def adopt_orphans() -> None:

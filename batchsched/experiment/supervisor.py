@@ -23,9 +23,10 @@ import psutil
 from batchsched.errors import InputError
 from batchsched.experiment.bundles import Bundle, Contents, copied, is_here
 from batchsched.experiment.guard import start_guard
-from batchsched.experiment.processes import descendants_of, is_alive, kill_trees, start_python, use_more_than
+from batchsched.experiment.processes import descendants_of, is_alive, kill_trees, use_more_than
 from batchsched.experiment.tasks import Run, Task
 from batchsched.experiment.variants import Variant
+from batchsched.spawning import start_python
 
 WATCH_INTERVAL = 0.1
 LOADING_ALLOWANCE = 900.0

@@ -6,13 +6,14 @@ them in the cache. Whoever is at work on a kernel holds a claim on it, which end
 
 import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+
+from batchsched.spawning import start_python
 
 MOST_HELPERS = 3
 
@@ -44,14 +45,8 @@ def compiling_ahead(forecast: Callable[[], list[str]], cores: int) -> Iterator[N
 
 
 def _helper(folder: str, names: list[str]) -> subprocess.Popen:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "batchsched.methods.ahead_helper", folder, *reversed(names)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])},
-        start_new_session=True,  # Ctrl-C is for the solve.
-    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return start_python("batchsched.methods.ahead_helper", folder, *reversed(names), **pipes)
 
 
 @contextmanager

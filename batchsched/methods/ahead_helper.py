@@ -15,7 +15,8 @@ def _end_with_the_solve() -> None:
     os._exit(0)
 
 
-def main(folder: str, *names: str) -> None:
+def main() -> None:
+    folder, *names = sys.argv[1:]
     threading.Thread(target=_end_with_the_solve, daemon=True).start()
     gc.disable()
     with without_blas():
@@ -27,7 +28,3 @@ def main(folder: str, *names: str) -> None:
         with suppress(BlockingIOError), ahead.claim(name, folder):
             jit.compile_by_name(name)
     os._exit(0)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
