@@ -13,9 +13,9 @@ from batchsched.methods.board import Board
 from batchsched.methods.budget import Budget
 from batchsched.methods.chains import Chains, chains_of, has_one_setup, plan_of, sequence_of
 from batchsched.methods.data import Candidate, Score, Solution
-from batchsched.methods.detection import has
+from batchsched.methods.detection import has, leaves_chain_form
 from batchsched.methods.exact.prover import Prover
-from batchsched.methods.features import CHAIN_FORM, Feature, beyond
+from batchsched.methods.features import Feature
 from batchsched.methods.paper import dp
 from batchsched.methods.paper.rules import first_schedule
 from batchsched.methods.parameters import Auto
@@ -34,11 +34,8 @@ MOST_DP_GB = 0.05  # in case the lists are long
 
 def solve(problem: Problem, parameters: Auto, budget: Budget) -> Solution:
     with budget.share(search.TRIANGLE_SHARE):
-        others = (feature for feature in beyond(CHAIN_FORM) if feature is not Feature.BRIDGING_SETUPS)
         needs_search = (
-            parameters.iterations
-            or any(has(problem, feature, budget) for feature in others)
-            or has(problem, Feature.BRIDGING_SETUPS, budget)
+            parameters.iterations or leaves_chain_form(problem, budget) or has(problem, Feature.BRIDGING_SETUPS, budget)
         )
     if needs_search:
         return search.solve(problem, parameters, budget)._replace(method="search")

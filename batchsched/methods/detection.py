@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from batchsched.methods.budget import Budget
-from batchsched.methods.features import EXTRA_FEATURES, Feature
+from batchsched.methods.features import CHAIN_FORM, EXTRA_FEATURES, Feature, beyond
 from batchsched.methods.problem import Problem
 
 
@@ -49,3 +49,9 @@ def has(problem: Problem, feature: Feature, budget: Budget) -> bool | None:
         return _TESTS[feature](problem)
     holds = not _setup_matrix(problem) or problem.triangle.holds(budget)
     return None if holds is None else not holds
+
+
+def leaves_chain_form(problem: Problem, budget: Budget) -> bool:
+    """In anything but the triangle condition, which takes long to check."""
+    others = (feature for feature in beyond(CHAIN_FORM) if feature is not Feature.BRIDGING_SETUPS)
+    return any(has(problem, feature, budget) for feature in others)

@@ -4,8 +4,7 @@ from batchsched.methods.auto import suits_dp
 from batchsched.methods.bounds import subsets
 from batchsched.methods.budget import Budget
 from batchsched.methods.chains import chains_of
-from batchsched.methods.detection import has
-from batchsched.methods.features import CHAIN_FORM, Feature, beyond
+from batchsched.methods.detection import leaves_chain_form
 from batchsched.methods.jit import uncompiled
 from batchsched.methods.problem import Problem
 
@@ -13,8 +12,7 @@ from batchsched.methods.problem import Problem
 def kernels_to_compile(problem: Problem, method: str, tidy: bool, budget: Budget) -> list[str]:
     """In the order of need."""
     extended, small = problem.data.extras is not None, subsets.applies(problem.data)
-    others = (feature for feature in beyond(CHAIN_FORM) if feature is not Feature.BRIDGING_SETUPS)
-    if method != "search" and not any(has(problem, feature, budget) for feature in others):
+    if method != "search" and not leaves_chain_form(problem, budget):
         by_dp = method == "auto" and suits_dp(chains_of(problem.data))
         proving = ["paper.dp"] if by_dp else ["exact.pricing", "exact.tables", "exact.forward"]
         parts = [(part, False) for part in (*proving, "chains")]
