@@ -38,14 +38,14 @@ ByteTable: TypeAlias = Annotated[NDArray[np.uint8], numba.uint8[:, ::1]]
 
 # Above every cost and time, with room to add one of them.
 INFINITE = 2**62
+EXTENDED = ":extended"  # ends the name of the form with extras
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINED = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean, NoneType: numba.none}
 
-# Each kernel's names, without and with extras; and the function and form of those that this process has not loaded.
-_forms: list[list[str]] = []
-_unloaded: dict[str, tuple[Callable[..., Any], bool]] = {}
+# By name, each kernel's function, and the forms of it that this process has not loaded: whether they have extras.
+_kernels: dict[str, tuple[Callable[..., Any], set[bool]]] = {}
 
 
 def record(base: np.dtype | None = None, /, **fields: type) -> np.dtype:
@@ -90,15 +90,13 @@ def kernel(function: Function) -> Function:
         return cast(Function, _interpreted(function))
     names = list(function.__annotations__)
     place = names.index("data") if "data" in names else None
-    forms = [_name(function, extended and place is not None) for extended in (False, True)]
-    for extended in (True, False):
-        _unloaded[forms[extended]] = function, extended
-    _forms.append(forms)
+    name, unloaded = f"{function.__module__}:{function.__name__}", {False, place is not None}
+    _kernels[name] = function, unloaded
 
     @cache
     def build(extended: bool) -> Callable[..., Any]:
-        _unloaded.pop(forms[extended], None)
-        with claim(forms[extended]) if is_missing(function, extended) else nullcontext():
+        unloaded.discard(extended)
+        with claim(name + EXTENDED * extended) if is_missing(function, extended) else nullcontext():
             return _compiled(function, extended)
 
     compiled = cache(lambda extended: clock.untimed(partial(build, extended)))
@@ -110,18 +108,18 @@ def kernel(function: Function) -> Function:
     return cast(Function, call)
 
 
-def _name(function: Callable[..., Any], extended: bool) -> str:
-    return f"{function.__module__}:{function.__name__}{':extended' * extended}"
-
-
 def uncompiled(part: str, extended: bool) -> list[str]:
     """Of the kernels whose names begin like that, within the methods, those that are missing from the cache."""
-    names = (forms[extended] for forms in _forms if forms[0].startswith(f"batchsched.methods.{part}"))
-    return [name for name in names if (form := _unloaded.get(name)) and is_missing(*form)]
+    missing = []
+    for name, (function, unloaded) in _kernels.items():
+        form = extended and "data" in function.__annotations__
+        if name.startswith(f"batchsched.methods.{part}") and form in unloaded and is_missing(function, form):
+            missing.append(name + EXTENDED * form)
+    return missing
 
 
 def compile_by_name(name: str) -> None:
-    _compiled(*_unloaded[name])
+    _compiled(_kernels[name.removesuffix(EXTENDED)][0], name.endswith(EXTENDED))
 
 
 def _compiled(function: Callable[..., Any], extended: bool) -> Callable[..., Any]:
