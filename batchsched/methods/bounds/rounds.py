@@ -55,14 +55,15 @@ class Rounds:
             return
         makespan, footing = int(batch_times(self._data, best.plan)[1].max()), self._climber.footing
         seconds *= ASCENT_SHARE if self._searching else 1
-        if footing and self._falls_short(footing, makespan) and not self._shows_more(footing, makespan, seconds):
+        short = footing and self._falls_short(footing, makespan)
+        # Where the network falls short, only a climb on one that shows more is worth its time.
+        worth_climbing = not (footing and short) or self._shows_more(footing, makespan, seconds)
+        if worth_climbing and (self._climbing or not footing or footing.breaches > best.faults):
+            footing = yield from self._climb(makespan, seconds)
+            short = footing and self._falls_short(footing, makespan)
+        if short:
             self._paying = True
             return
-        if self._climbing or not footing or footing.breaches > best.faults:
-            footing = yield from self._climb(makespan, seconds)
-            if footing and self._falls_short(footing, makespan):
-                self._paying = True
-                return
         if not footing and not self._priced:
             self._priced = True
             yield from self._price_machine_time(makespan)

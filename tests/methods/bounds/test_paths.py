@@ -12,7 +12,7 @@ from batchsched.methods.bounds.paths.ascent import Ascent
 from batchsched.methods.bounds.paths.certificate import Multipliers, certified
 from batchsched.methods.bounds.paths.climber import Footing
 from batchsched.methods.bounds.paths.network import network_of
-from batchsched.methods.bounds.paths.resolution import resolution_at
+from batchsched.methods.bounds.paths.resolution import Resolver
 from batchsched.methods.bounds.proof.prover import Guide, Prover
 from batchsched.methods.budget import Budget
 from batchsched.methods.data import UNFIT
@@ -34,7 +34,7 @@ def any_footing(data, draw, cost, breaches):
     with_setups, with_pools = draw.random() < 0.7, draw.random() < 0.7
     width = draw.choice([1, draw.randint(1, shortest if with_setups else int(data.extras.duration.max()) + 1)])
     horizon = max(int(data.horizon * draw.choice([0.05, 0.2, 0.5, 1, 1])), 1)
-    if not (resolution := resolution_at(data, horizon, width, with_setups, with_pools, 10**7, 10**6)):
+    if not (resolution := Resolver(data).at(horizon, width, with_setups, with_pools, 10**7, 10**6)):
         return None
     network = network_of(data, resolution, max(cost, 1) << draw.choice([0, 0, 0, 28]))
     unit = max(int(network.ticks.of(np.array(max(cost, 1)))) / len(data.due), 1)

@@ -1,6 +1,7 @@
 """Climbs the multipliers for a given time, from where the last climb ended, and certifies the result."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from batchsched.methods.bounds.paths.ascent import Ascent
 from batchsched.methods.bounds.paths.certificate import Certificate, Multipliers, certified
 from batchsched.methods.bounds.paths.grid import cell_of
 from batchsched.methods.bounds.paths.network import Network, network_of
-from batchsched.methods.bounds.paths.resolution import Resolution, resolution_for
+from batchsched.methods.bounds.paths.resolution import MOST_MEMBERSHIPS, Resolution, Resolver
 from batchsched.methods.data import Candidate, ProblemData
 
 # The first and the last, in units of what a job costs on average. Fares are many, and need a warmer climb.
@@ -50,7 +51,7 @@ class Climber:
 
     def climb(self, best: Candidate, makespan: int, seconds: float) -> Generator[float, None, Footing | None]:
         data, allowance, stop = self._data, self._allowance, self._allowance.used + seconds
-        resolution = self._resolution(makespan, seconds)
+        resolution = min(self._resolutions(makespan, seconds), key=lambda each: each.width, default=None)
         yield 0
         if not resolution:
             return self.footing
@@ -83,18 +84,23 @@ class Climber:
 
     def rules_shown(self, makespan: int, seconds: float) -> int:
         """Of setups and unlike machines, in a climb of that length."""
-        resolution = self._resolution(makespan, seconds)
-        return resolution.rules if resolution else 0
+        return next((resolution.rules for resolution in self._resolutions(makespan, seconds)), 0)
 
-    def _resolution(self, makespan: int, seconds: float) -> Resolution | None:
+    @cached_property
+    def _resolver(self) -> Resolver:
+        return Resolver(self._data)
+
+    def _resolutions(self, makespan: int, seconds: float) -> Iterator[Resolution]:
         data = self._data
-        pairs = len(data.due) * max(len(data.processing), len(data.available), len(data.extras.opens))
-        if pairs * SECONDS_PER_PAIR > seconds:
-            return None
+        memberships = len(data.due) * max(len(data.processing), len(data.available))
+        pairs = max(memberships, len(data.due) * len(data.extras.opens))
+        if memberships > MOST_MEMBERSHIPS or pairs * SECONDS_PER_PAIR > seconds:
+            return
         # If the horizon reaches the last shutdown, no job can be left out.
         shutdown = int(data.extras.shutdown.max())
         horizon = max(shutdown if shutdown < 3 * makespan else int(HORIZON * makespan), 1)
-        return resolution_for(data, horizon, int(1e9 * seconds ** (1 - STEP_GROWTH) / STEPS_IN_A_SECOND), self._memory)
+        work = int(1e9 * seconds ** (1 - STEP_GROWTH) / STEPS_IN_A_SECOND)
+        yield from self._resolver.coarse_to_fine(horizon, work, self._memory)
 
     def _start(self, network: Network, unit: int) -> Multipliers:
         batches, points = network.batches, network.resolution.points

@@ -1,5 +1,6 @@
 """How much of an instance the network shows. Leaving a rule out, or widening the cells, only lowers the bound."""
 
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -45,58 +46,57 @@ class Resolution(NamedTuple):
         return 2 * self.with_setups + self.with_pools
 
 
-def resolution_for(data: ProblemData, horizon: int, work: int, memory: int) -> Resolution | None:
-    """The finest at which a step takes no more than `work`, or less with setups. `data` has extras."""
-    extras = data.extras
-    if len(data.due) * max(len(data.processing), len(data.available)) > MOST_MEMBERSHIPS:
-        return None
-    has_setups = bool(data.setup.any() or extras.setup_cost.any())
-    has_pools = bool(pools_of(data).any() or len(extras.opens) > 1 or extras.opens[0] > 0)
-    choices = list(product([True] * has_setups + [False], [True] * has_pools + [False]))
-    for choice in choices:
-        widest = extras.duration.mean() / (COARSE if choice == choices[-1] else FINE)
-        if found := _finest(
-            data, horizon, work, min(memory // BYTES_PER_PAIR, MOST_PAIRS), max(int(widest), 1), *choice
-        ):
-            return found._replace(finest=found.finest and choice == choices[0])
-    return None
+class Resolver:
+    """Makes an instance's resolutions. `data` has extras, and no more than the most memberships."""
 
+    def __init__(self, data: ProblemData) -> None:
+        self._data, extras = data, data.extras
+        self._pool, self._qualified, self._earliest = pools_of(data), _qualified(data), earliest_starts(data)
+        has_setups = bool(data.setup.any() or extras.setup_cost.any())
+        has_pools = bool(self._pool.any() or len(extras.opens) > 1 or extras.opens[0] > 0)
+        self._choices = list(product([True] * has_setups + [False], [True] * has_pools + [False]))
 
-def _finest(
-    data: ProblemData, horizon: int, work: int, pairs: int, widest: int, with_setups: bool, with_pools: bool
-) -> Resolution | None:
-    least, found = horizon // MOST_SLOTS + 1, None
-    width = min(widest, int(data.extras.duration.min())) if with_setups else widest
-    work //= STEPS_FOR_FARES if with_setups else 1
-    while width >= least and (finer := resolution_at(data, horizon, width, with_setups, with_pools, work, pairs)):
-        found, width = finer, max(width * 2 // 3, least) if width > least else 0
-    return found
+    def coarse_to_fine(self, horizon: int, work: int, memory: int) -> Iterator[Resolution]:
+        """With the most rules at which a step takes no more than `work`, or less with setups."""
+        duration, least = self._data.extras.duration, horizon // MOST_SLOTS + 1
+        pairs = min(memory // BYTES_PER_PAIR, MOST_PAIRS)
+        for choice in self._choices:
+            (with_setups, _), found = choice, None
+            width = max(int(duration.mean() / (COARSE if choice == self._choices[-1] else FINE)), 1)
+            width, allowed = (
+                (min(width, int(duration.min())), work // STEPS_FOR_FARES) if with_setups else (width, work)
+            )
+            while finer := self.at(horizon, width, *choice, allowed, pairs):
+                yield (found := finer._replace(finest=finer.finest and choice == self._choices[0]))
+                width = max(width * 2 // 3, least) if width > least else 0
+            if found:
+                return
 
-
-def resolution_at(
-    data: ProblemData, horizon: int, width: int, with_setups: bool, with_pools: bool, work: int, pairs: int
-) -> Resolution | None:
-    """None if it is too large; or if a batch that is left out could shorten a setup."""
-    extras, families = data.extras, len(data.processing)
-    pool = pools_of(data) if with_pools else np.zeros_like(data.available)
-    least = horizon // MOST_SLOTS + 1
-    if width < least or (with_setups and width > extras.duration.min()):
-        return None
-    if (modes := _modes(data, pool, with_pools, width)) is None:
-        return None
-    entries, states = int(modes.members.sum()), (int(pool.max()) + 1) * (families if with_setups else 1)
-    arcs = len(modes.pool) + states * (families + 4 if with_setups else 2)
-    places = int(modes.members.sum(axis=1) @ data.capacity[modes.family])
-    per_cell = PER_ARC * arcs + PER_TIE * entries * with_setups + (PER_VECTOR * entries + PER_PLACE * places) // LANES
-    most = min(work // per_cell, pairs // (entries + arcs))
-    seeds = np.concatenate((data.available, earliest_starts(data), extras.opens * with_pools))
-    steps = extras.duration
-    if with_setups:
-        seeds = np.append(seeds, data.available[:, None] + data.setup[families:])
-        steps = np.append(steps, data.setup[:families])
-    if (points := time_points(seeds, np.unique(steps[steps >= width]), width, horizon, most)) is None:
-        return None
-    return Resolution(width, points, with_setups, with_pools, pool, modes, per_cell * len(points), width == least)
+    def at(
+        self, horizon: int, width: int, with_setups: bool, with_pools: bool, work: int, pairs: int
+    ) -> Resolution | None:
+        """None if it is too large; or if a batch that is left out could shorten a setup."""
+        data, extras, families = self._data, self._data.extras, len(self._data.processing)
+        pool = self._pool if with_pools else np.zeros_like(self._pool)
+        least = horizon // MOST_SLOTS + 1
+        if width < least or (with_setups and width > extras.duration.min()):
+            return None
+        if (modes := _modes(data, pool, self._qualified if with_pools else None, width)) is None:
+            return None
+        entries, states = int(modes.members.sum()), (int(pool.max()) + 1) * (families if with_setups else 1)
+        arcs = len(modes.pool) + states * (families + 4 if with_setups else 2)
+        places = int(modes.members.sum(axis=1) @ data.capacity[modes.family])
+        loading = (PER_VECTOR * entries + PER_PLACE * places) // LANES
+        per_cell = PER_ARC * arcs + PER_TIE * entries * with_setups + loading
+        most = min(work // per_cell, pairs // (entries + arcs))
+        seeds = np.concatenate((data.available, self._earliest, extras.opens * with_pools))
+        steps = extras.duration
+        if with_setups:
+            seeds = np.append(seeds, data.available[:, None] + data.setup[families:])
+            steps = np.append(steps, data.setup[:families])
+        if (points := time_points(seeds, np.unique(steps[steps >= width]), width, horizon, most)) is None:
+            return None
+        return Resolution(width, points, with_setups, with_pools, pool, modes, per_cell * len(points), width == least)
 
 
 def _qualified(data: ProblemData) -> np.ndarray:
@@ -106,13 +106,21 @@ def _qualified(data: ProblemData) -> np.ndarray:
 
 
 def pools_of(data: ProblemData) -> Ints:
-    extras, numbers = data.extras, {}  # type: ignore[var-annotated]
-    kinds = zip(extras.first_window.tolist(), extras.machine_limit.tolist(), map(bytes, _qualified(data)), strict=True)
+    extras = data.extras
+    return numbered(zip(extras.first_window, extras.machine_limit, map(bytes, _qualified(data)), strict=True))
+
+
+def numbered(kinds: Iterable[Hashable]) -> Ints:
+    """From 0, with one number for equal ones."""
+    numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds], np.int64)
 
 
-def _modes(data: ProblemData, pool: Ints, with_pools: bool, width: int) -> Modes | None:
-    """A family's durations that fall in one slot make one mode. Jobs shorter than a slot are left out."""
+def _modes(data: ProblemData, pool: Ints, qualified: np.ndarray | None, width: int) -> Modes | None:
+    """A family's durations that fall in one slot make one mode. Jobs shorter than a slot are left out.
+
+    `qualified` is None where pools are left out.
+    """
     extras = data.extras
     kept = np.flatnonzero(extras.duration >= width)
     order = kept[np.lexsort((extras.grade[kept], data.family[kept]))]
@@ -124,11 +132,10 @@ def _modes(data: ProblemData, pool: Ints, with_pools: bool, width: int) -> Modes
     shortest, longest = order[first], order[np.append(first[1:], len(order)) - 1]
     fitting = (data.family == family[first, None]) & (extras.duration >= width)
     fitting &= (extras.grade <= extras.grade[longest, None]) & (extras.top_grade >= extras.grade[shortest, None])
-    qualified = _qualified(data)[machines] if with_pools else np.ones((1, len(data.due)), bool)
-    members = qualified[:, None, :] & fitting
+    members = fitting[None] if qualified is None else qualified[machines, None, :] & fitting
     # A batch is as long as one of its jobs.
     in_pool, kind = (members & (extras.grade >= extras.grade[shortest, None])).any(axis=2).nonzero()
-    limits = extras.machine_limit[machines] if with_pools else extras.machine_limit.max(keepdims=True)
+    limits = extras.machine_limit.max(keepdims=True) if qualified is None else extras.machine_limit[machines]
     lead = shortest[kind]
     return Modes(
         in_pool, machines[in_pool], data.family[lead], extras.duration[lead], limits[in_pool], members[in_pool, kind]

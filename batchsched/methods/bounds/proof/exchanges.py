@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchsched.methods.bounds.paths.resolution import pools_of
+from batchsched.methods.bounds.paths.resolution import numbered, pools_of
 from batchsched.methods.data import ProblemData
 from batchsched.methods.jit import Ints, inlined
 
@@ -29,19 +29,15 @@ def exchanges_of(data: ProblemData) -> Exchanges:
     extras, pool = data.extras, pools_of(data)
     machines = np.argsort(pool, kind="stable")
     kinds = np.column_stack((data.family, extras.duration, extras.grade, extras.top_grade, extras.load))
+    row = numbered(map(bytes, np.hstack((data.setup, extras.setup_cost))))
     return Exchanges(
         machines,
         pool[machines],
-        _first_alike(np.hstack((data.setup, extras.setup_cost))),
+        np.unique(row, return_index=True)[1][row],
         int(data.setup.max()),
         (_never_bridges(data) & (extras.minimum_load <= 0)).astype(np.int64),
-        _first_alike(np.hstack((kinds, extras.qualified))),
+        numbered(map(bytes, np.hstack((kinds, extras.qualified)))),
     )
-
-
-def _first_alike(rows: np.ndarray) -> Ints:
-    seen: dict[bytes, int] = {}
-    return np.array([seen.setdefault(bytes(row), index) for index, row in enumerate(rows)], np.int64)
 
 
 def _never_bridges(data: ProblemData) -> np.ndarray:
