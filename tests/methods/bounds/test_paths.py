@@ -11,6 +11,7 @@ from batchsched.methods.bounds import subsets
 from batchsched.methods.bounds.paths.ascent import Ascent
 from batchsched.methods.bounds.paths.certificate import Multipliers, certified
 from batchsched.methods.bounds.paths.climber import Footing
+from batchsched.methods.bounds.paths.cooling import Pace
 from batchsched.methods.bounds.paths.network import network_of
 from batchsched.methods.bounds.paths.resolution import Resolver
 from batchsched.methods.bounds.proof.prover import Guide, Prover
@@ -48,7 +49,7 @@ def any_footing(data, draw, cost, breaches):
     if draw.random() < 0.8:
         ascent = Ascent(network, Multipliers(multipliers.job * 0, *(fares * 0), multipliers.load, 0), unit)
         for stage in range(draw.choice([1, 6, 6])):
-            ascent.climb(30, 0.3 / 2**stage, 0.2 / 2**stage, breaches)
+            ascent.climb(30, Pace(0.3 / 2**stage, 0.2 / 2**stage, 0.01 / 2**stage), breaches)
         multipliers = ascent.multipliers()
     return Footing(network, certified(network, multipliers, breaches), breaches, 0)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchsched.methods.jit import FloatTable, SingleTable, inlined
-from batchsched.methods.vectors import LANES, load, root, store, where
+from batchsched.methods.vectors import LANES, filled, load, root, store, total, where
 
 # A long memory of squares would keep the first, huge gradients, and stall a short climb.
 MEAN_MEMORY, SQUARE_MEMORY, EPSILON = 0.9, 0.9, 0.01
@@ -26,12 +26,15 @@ def adam_from(start: FloatTable) -> Adam:
 
 
 @inlined
-def climb(adam: Adam, row: int, stop: int, step: float, lowest: float) -> None:
+def climb(adam: Adam, row: int, stop: int, step: float, growth: float, lowest: float) -> float:
+    """The values are also multiplied by `growth`. Returns the slope along them: their product with the gradient."""
+    slope = filled(0)
     for column in range(0, stop, LANES):
-        gradient = load(adam.gradient, row, column) + DUST
+        gradient, value = load(adam.gradient, row, column) + DUST, load(adam.value, row, column)
         mean = MEAN_MEMORY * load(adam.mean, row, column) + (1 - MEAN_MEMORY) * gradient
         square = SQUARE_MEMORY * load(adam.square, row, column) + (1 - SQUARE_MEMORY) * gradient * gradient
-        value = load(adam.value, row, column) + step * mean / (root(square) + EPSILON)
+        slope, value = slope + value * gradient, growth * value + step * mean / (root(square) + EPSILON)
         store(adam.mean, row, column, mean)
         store(adam.square, row, column, square)
         store(adam.value, row, column, where(value < lowest, lowest, value))
+    return total(slope)

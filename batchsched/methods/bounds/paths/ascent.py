@@ -6,6 +6,7 @@ import numpy as np
 
 from batchsched.methods.bounds.paths.adam import Adam, adam_from, climb
 from batchsched.methods.bounds.paths.certificate import Multipliers
+from batchsched.methods.bounds.paths.cooling import Pace
 from batchsched.methods.bounds.paths.fares import Fares, charge_fares, fares_for, raise_fares
 from batchsched.methods.bounds.paths.flows import Flows, flows_for, send_machines, soften
 from batchsched.methods.bounds.paths.graph import Graph
@@ -17,6 +18,7 @@ from batchsched.methods.vectors import padded
 
 class Tables(NamedTuple):
     earns: Adam  # [1, job], and last the price of a breach
+    scale: Adam  # [1, 1] by how much all multipliers grow in the next step
     left_out: Singles  # [job]
     running: Singles  # [mode]
     terms: Singles
@@ -41,6 +43,7 @@ class Ascent:
         earns = np.pad(np.append(start.job, start.breach) / unit, (0, padded(jobs + 1) - jobs - 1))
         self._tables = Tables(
             adam_from(earns[None]),
+            adam_from(np.zeros((1, padded(1)))),
             (network.left_out / unit).astype(np.float32),
             (batches.running / unit).astype(np.float32),
             terms,
@@ -53,10 +56,9 @@ class Ascent:
             max(float((batches.end - np.arange(batches.cells)).mean()), 1),
         )
 
-    def climb(self, steps: int, step: float, temperature: float, breaches: int) -> float:
+    def climb(self, steps: int, pace: Pace, breaches: int) -> float:
         """Returns the smoothed bound in ticks."""
-        network = self.network
-        return self._unit * _ascend(network.batches, network.graph, self._tables, steps, step, temperature, breaches)
+        return self._unit * _ascend(self.network.batches, self.network.graph, self._tables, steps, pace, breaches)
 
     def multipliers(self) -> Multipliers:
         tables = self._tables
@@ -80,26 +82,34 @@ def _price(batches: Batches, tables: Tables) -> None:
 
 
 @kernel
-def _ascend(
-    batches: Batches, graph: Graph, tables: Tables, steps: int, step: float, temperature: float, breaches: int
-) -> float:
-    """It ends on pricing, so that the prices of loads belong to the other multipliers."""
+def _ascend(batches: Batches, graph: Graph, tables: Tables, steps: int, pace: Pace, breaches: int) -> float:
+    """It ends on pricing, so that the prices of loads belong to the other multipliers.
+
+    The bound is steep in each multiplier but nearly level in their common scale, so that takes steps of its own.
+    """
     earns, jobs, bound = tables.earns, len(tables.left_out), 0.0
     while True:
         _price(batches, tables)
         if steps == 0:
             return bound
         steps -= 1
-        bound = soften(graph, tables.flows, tables.terms, temperature) - earns.value[0, jobs] * breaches
+        bound = soften(graph, tables.flows, tables.terms, pace.temperature) - earns.value[0, jobs] * breaches
         send_machines(graph, tables.flows, tables.flow)
         for job in range(jobs):
             earns.gradient[0, job] = 1
             bound += earns.value[0, job]
         made = count_runs(batches, tables.loading, earns.value, earns.value[0, jobs], tables.flow_table, earns.gradient)
         earns.gradient[0, jobs] = made - breaches
-        climb(earns, 0, jobs + 1, step, -NEVER)
+        for job in range(jobs):
+            if earns.value[0, job] >= tables.left_out[job]:
+                earns.gradient[0, job] = min(earns.gradient[0, job], 0)
+        growth = 1 + tables.scale.value[0, 0]
+        slope = climb(earns, 0, jobs + 1, pace.step, growth, -NEVER)
         for job in range(jobs):
             earns.value[0, job] = min(earns.value[0, job], tables.left_out[job])
         earns.value[0, jobs] = max(earns.value[0, jobs], 0)
         if batches.families:
-            raise_fares(batches, tables.loading, tables.fares, tables.flow_table, step, step / tables.cells_per_batch)
+            fare_steps = pace.step, pace.step / tables.cells_per_batch
+            slope += raise_fares(batches, tables.loading, tables.fares, tables.flow_table, fare_steps, growth)
+        tables.scale.gradient[0, 0] = slope
+        climb(tables.scale, 0, 1, pace.growth, 0, -1)

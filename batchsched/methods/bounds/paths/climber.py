@@ -9,16 +9,12 @@ import numpy as np
 from batchsched.methods.bounds.allowance import Allowance
 from batchsched.methods.bounds.paths.ascent import Ascent
 from batchsched.methods.bounds.paths.certificate import Certificate, Multipliers, certified
+from batchsched.methods.bounds.paths.cooling import cooling_for
 from batchsched.methods.bounds.paths.grid import cell_of
 from batchsched.methods.bounds.paths.network import Network, network_of
 from batchsched.methods.bounds.paths.resolution import MOST_MEMBERSHIPS, Resolution, Resolver
 from batchsched.methods.data import Candidate, ProblemData
 
-# The first and the last, in units of what a job costs on average. Fares are many, and need a warmer climb.
-STEP, TEMPERATURE, TEMPERATURE_WITH_FARES = (0.4, 0.002), (0.7, 0.002), (2.0, 0.012)
-# Where few jobs are late, multipliers are far above that. A climb then begins at this share of what it costs to
-# delay a job by a batch.
-DELAY_SHARE = 0.04
 # A climb of a second takes at least this many steps. Shorter ones take fewer, but not in proportion.
 STEPS_IN_A_SECOND, STEP_GROWTH = 500, 0.3
 STAGES = 40
@@ -61,12 +57,9 @@ class Climber:
         yield OVERHEAD_STEPS * step_seconds
         began, stop = allowance.used, stop - OVERHEAD_STEPS * step_seconds
         steps = max(int(min((stop - began) / STAGES, SLICE) / step_seconds), 1)
-        temperature = TEMPERATURE_WITH_FARES if resolution.with_setups else TEMPERATURE
-        heat = max(DELAY_SHARE * float(data.weight @ data.extras.duration.astype(float)) / max(best.cost, 1), 1)
+        cooling = cooling_for(data, resolution.with_setups, best.cost)
         while allowance.used < stop:
-            done = (allowance.used - began) / (stop - began)
-            cooling = heat ** (1 - done)
-            ascent.climb(steps, cooling * _between(*STEP, done), cooling * _between(*temperature, done), best.faults)
+            ascent.climb(steps, cooling.at((allowance.used - began) / (stop - began)), best.faults)
             yield steps * step_seconds
         self._last = last = Footing(
             network, certified(network, ascent.multipliers(), best.faults), best.faults, step_seconds
@@ -120,7 +113,3 @@ class Climber:
             stay[:, : batches.cells] = known.stay[:, cell[:-1]] * widening * scale
         job = np.minimum(known.job * scale, network.left_out)
         return Multipliers(job, setup, stay, setup, int(known.breach * scale))
-
-
-def _between(first: float, last: float, share: float) -> float:
-    return first * (last / first) ** share

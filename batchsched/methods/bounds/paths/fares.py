@@ -96,10 +96,10 @@ def _count_rides(batches: Batches, loading: Loading, fares: Fares, mode: Index, 
 
 @inlined
 def raise_fares(
-    batches: Batches, loading: Loading, fares: Fares, flow: SingleTable, setup_step: float, stay_step: float
-) -> None:
-    """A fare rises where more of the job rides than there are machines."""
-    modes, families = len(batches.limit), batches.families
+    batches: Batches, loading: Loading, fares: Fares, flow: SingleTable, steps: tuple[float, float], growth: float
+) -> float:
+    """A fare rises where more of the job rides than there are machines. Returns the slope along the fares."""
+    modes, families, slope = len(batches.limit), batches.families, 0.0
     for family in range(families):
         present = np.float32(0)
         for cell in range(flow.shape[1]):
@@ -121,5 +121,6 @@ def raise_fares(
         for cell in range(0, fares.reach[job], LANES):
             store(riding, job, cell, load(riding, job, cell) - load(fares.present, family, cell))
             store(boarding, job, cell, load(boarding, job, cell) - load(flow, modes + family, cell))
-        climb(fares.setup, job, fares.reach[job], setup_step, 0)
-        climb(fares.stay, job, fares.reach[job], stay_step, 0)
+        slope += climb(fares.setup, job, fares.reach[job], steps[0], growth, 0)
+        slope += climb(fares.stay, job, fares.reach[job], steps[1], growth, 0)
+    return slope
