@@ -43,10 +43,9 @@ class Rounds:
     def __iter__(self) -> Paced:
         allowance, seconds = self._allowance, FIRST_ROUND
         while (left := (allowance.most if self._paying else allowance.usual) - allowance.used) > seconds / GROWTH**2:
-            seconds = left if left < 2 * seconds else seconds
             self._paying = False
-            yield from self._round(seconds)
-            seconds *= GROWTH
+            yield from self._round(left if left < 2 * seconds else seconds)
+            seconds *= GROWTH  # even after a shortened round, or idle ones would never end
 
     def _round(self, seconds: float) -> Paced:
         best, stop = self._board.best, self._allowance.used + seconds
