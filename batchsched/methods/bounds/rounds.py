@@ -1,7 +1,7 @@
 """Raises the bound in rounds, each some times as long as the last, so that it is of use whenever time ends.
 
 A round climbs the multipliers of the path bound on the finest network that it can afford. A beam search then looks
-for a better schedule by them, and A* for a proof.
+for a better schedule by them, and A* for a proof. Once they have settled, splitting raises their bound further.
 """
 
 from collections.abc import Generator
@@ -10,6 +10,7 @@ from batchsched.methods.board import Board
 from batchsched.methods.bounds import job_relaxation
 from batchsched.methods.bounds.allowance import Allowance, Paced
 from batchsched.methods.bounds.paths.climber import Climber, Footing
+from batchsched.methods.bounds.paths.splits import Splitter
 from batchsched.methods.bounds.proof import prover
 from batchsched.methods.bounds.proof.prover import Prover
 from batchsched.methods.charges import batch_times
@@ -19,6 +20,9 @@ from batchsched.methods.extras import with_extras
 FIRST_ROUND, GROWTH = 0.01, 3
 # Of a round, and of what is then left of it.
 ASCENT_SHARE, BEAM_SHARE = 0.7, 0.6
+# Splitting's share of a round, while its bound is the best and while A*'s is.
+LEADING_SHARE, TRAILING_SHARE = 0.7, 0.1
+SPLITTING_SECONDS = 0.1  # a shorter round is left to A*, which proves small instances sooner
 # A step pays if it closes this much of the gap; a beam, if it comes this near to the best schedule.
 PAYING_GAIN, NEAR_MISS = 0.1, 0.005
 SETTLED_GAIN = 0.02
@@ -38,6 +42,7 @@ class Rounds:
         self._climber = Climber(self._relaxed, allowance, self._memory)
         self._climbing, self._searching = True, prover.applies(self._relaxed)
         self._priced = self._paying = False
+        self._splitter: Splitter | None = None
         self._beam_rate = 0.0  # width a second
 
     def __iter__(self) -> Paced:
@@ -66,6 +71,8 @@ class Rounds:
         if not footing and not self._priced:
             self._priced = True
             yield from self._price_machine_time(makespan)
+        if footing and not self._climbing and seconds > SPLITTING_SECONDS and self._gap():
+            yield from self._split(footing, stop)
         if footing and self._searching:
             yield from self._search(footing, stop)
 
@@ -101,6 +108,19 @@ class Rounds:
         for bound, seconds in job_relaxation.lower_bounds(self._relaxed._replace(extras=None), makespan):
             self._board.raise_bound(bound + self._on_top)
             yield seconds
+
+    def _split(self, footing: Footing, stop: float) -> Paced:
+        allowance, board, gap = self._allowance, self._board, self._gap()
+        if not self._splitter or self._splitter.footing is not footing:
+            self._splitter = Splitter(self._relaxed, footing, board.best.cost, self._memory)
+        splitter = self._splitter
+        if self._searching:
+            trailing = board.bound.cost - splitter.bound > PAYING_GAIN * gap
+            stop = allowance.used + (stop - allowance.used) * (TRAILING_SHARE if trailing else LEADING_SHARE)
+        while allowance.used < stop and (seconds := next(splitter.slices, None)) is not None:
+            board.raise_bound(splitter.bound)
+            yield seconds
+        self._paying |= gap - self._gap() > PAYING_GAIN * gap
 
     def _search(self, footing: Footing, stop: float) -> Paced:
         allowance = self._allowance

@@ -3,17 +3,10 @@
 import math
 import random
 
-import numpy as np
 import pytest
 
 from batchsched import NoRoom, evaluate, solve
 from batchsched.methods.bounds import subsets
-from batchsched.methods.bounds.paths.ascent import Ascent
-from batchsched.methods.bounds.paths.certificate import Multipliers, certified
-from batchsched.methods.bounds.paths.climber import Footing
-from batchsched.methods.bounds.paths.cooling import Pace
-from batchsched.methods.bounds.paths.network import network_of
-from batchsched.methods.bounds.paths.resolution import Resolver
 from batchsched.methods.bounds.proof.prover import Guide, Prover
 from batchsched.methods.budget import Budget
 from batchsched.methods.data import UNFIT
@@ -21,51 +14,9 @@ from batchsched.methods.extras import with_extras
 from batchsched.methods.paper.rules import first_schedule
 from batchsched.methods.problem import Problem
 from tests.furnaces import best_score, furnace_instance, least_cost
+from tests.methods.bounds.footings import any_footing, cases, tiny
 from tests.methods.bounds.plain_paths import plain_bound
 from tests.reference import THOROUGH, mixed_instance
-
-
-def tiny(seed):
-    return furnace_instance(seed) if seed % 4 else mixed_instance(seed)
-
-
-def any_footing(data, draw, cost, breaches):
-    """On any cells and horizon, with or without each rule; with multipliers that are climbed, or wild."""
-    shortest = max(int(data.extras.duration.min()), 1)
-    with_setups, with_pools = draw.random() < 0.7, draw.random() < 0.7
-    width = draw.choice([1, draw.randint(1, shortest if with_setups else int(data.extras.duration.max()) + 1)])
-    horizon = max(int(data.horizon * draw.choice([0.05, 0.2, 0.5, 1, 1])), 1)
-    if not (resolution := Resolver(data).at(horizon, width, with_setups, with_pools, 10**7, 10**6)):
-        return None
-    network = network_of(data, resolution, max(cost, 1) << draw.choice([0, 0, 0, 28]))
-    unit = max(int(network.ticks.of(np.array(max(cost, 1)))) / len(data.due), 1)
-    rng, cells = np.random.default_rng(draw.getrandbits(32)), network.batches.cost.shape[1]
-
-    def wild(*shape):
-        return (rng.normal(size=shape) * unit * draw.choice([0, 0.1, 1, 1e5]) * (rng.random(shape) < 0.5)).astype(int)
-
-    fares = wild(2, len(data.due) * with_setups, cells)
-    multipliers = Multipliers(wild(len(data.due)), *fares, wild(len(resolution.modes.pool), cells), int(wild(1)[0]))
-    if draw.random() < 0.8:
-        ascent = Ascent(network, Multipliers(multipliers.job * 0, *(fares * 0), multipliers.load, 0), unit)
-        for stage in range(draw.choice([1, 6, 6])):
-            ascent.climb(30, Pace(0.3 / 2**stage, 0.2 / 2**stage, 0.01 / 2**stage), breaches)
-        multipliers = ascent.multipliers()
-    return Footing(network, certified(network, multipliers, breaches), breaches, 0)
-
-
-def cases(seeds):
-    """Each with the brute force's least cost at that many breaches."""
-    for seed in seeds:
-        instance, draw = tiny(seed), random.Random(seed)
-        if (best := best_score(instance)) is None:
-            continue
-        problem, breaches = Problem(instance), best[0] + draw.choice([0, 0, 1])
-        data, optimum = with_extras(problem.relaxed), least_cost(instance, breaches)
-        cost = int((optimum - problem.objective(0)) / (problem.objective(1) - problem.objective(0)))
-        for _ in range(3):
-            if footing := any_footing(data, draw, cost, breaches):
-                yield seed, problem, data, footing, optimum, cost
 
 
 def test_the_bound_never_passes_the_optimum_and_the_search_ends_on_it():

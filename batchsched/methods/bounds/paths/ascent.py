@@ -1,5 +1,6 @@
 """Climbs the multipliers on one network, in floats. These only steer: `certificate.py` says what they prove."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,18 @@ class Ascent:
     def climb(self, steps: int, pace: Pace, breaches: int) -> float:
         """Returns the smoothed bound in ticks."""
         return self._unit * _ascend(self.network.batches, self.network.graph, self._tables, steps, pace, breaches)
+
+    def starts(self) -> SingleTable:
+        """[job, cell] about how much of it starts there, as of the last step."""
+        batches, tables = self.network.batches, self._tables
+        mode = np.repeat(np.arange(len(batches.limit)), np.diff(batches.first_entry))
+        reduced = tables.loading.price - tables.earns.value[0, batches.job, None]
+        inside = reduced <= (tables.loading.edge[mode] + 1e-5) * batches.load[batches.job, None].astype(np.float32)
+        starts = np.zeros((len(batches.load), reduced.shape[1]), np.float32)
+        runs = inside * tables.flow_table[mode]
+        for first, stop in pairwise(batches.first_entry):
+            starts[batches.job[first:stop]] += runs[first:stop]
+        return starts
 
     def multipliers(self) -> Multipliers:
         tables = self._tables

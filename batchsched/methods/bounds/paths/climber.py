@@ -52,7 +52,7 @@ class Climber:
         if not resolution:
             return self.footing
         network, step_seconds = network_of(data, resolution, best.cost), (resolution.work + 1000) / 1e9
-        unit = max(int(network.ticks.of(np.array(best.cost))) / len(data.due), 1)
+        unit = network.ticks_per_job(best.cost)
         ascent = Ascent(network, self._start(network, int(unit)), unit)
         yield OVERHEAD_STEPS * step_seconds
         began, stop = allowance.used, stop - OVERHEAD_STEPS * step_seconds

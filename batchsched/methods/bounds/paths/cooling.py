@@ -1,5 +1,6 @@
 """How a climb's steps and temperature fall, in units of what a job costs on average."""
 
+from operator import mul
 from typing import NamedTuple
 
 from batchsched.methods.data import ProblemData
@@ -18,6 +19,9 @@ FIRST_WITH_FARES, LAST_WITH_FARES = FIRST._replace(temperature=2.0), LAST._repla
 # costs to delay a job by a batch.
 DELAY_SHARE = 0.02
 
+# From multipliers that have settled on nearly the same network, the first pace is this share of the usual.
+RESTART = Pace(0.25, 0.15, 0.5)
+
 
 class Cooling(NamedTuple):
     first: Pace
@@ -26,6 +30,9 @@ class Cooling(NamedTuple):
     def at(self, done: float) -> Pace:
         """`done` goes from 0 to 1."""
         return Pace(*(first * (last / first) ** done for first, last in zip(*self, strict=True)))
+
+    def restarted(self) -> "Cooling":
+        return Cooling(Pace(*map(mul, self.first, RESTART)), self.last)
 
 
 def cooling_for(data: ProblemData, with_fares: bool, best_cost: int) -> Cooling:

@@ -62,6 +62,9 @@ class Network(NamedTuple):
     possible: np.ndarray  # [mode, cell] whether a batch can start
     left_out: Ints  # [job] the least that it costs if it is in no batch of the network
 
+    def ticks_per_job(self, cost: int) -> float:
+        return max(int(self.ticks.of(np.array(cost))) / len(self.left_out), 1)
+
 
 def network_of(data: ProblemData, resolution: Resolution, best_cost: int) -> Network:
     """`data` has extras."""
