@@ -14,7 +14,7 @@ from batchsched.methods.problem import Problem
 from batchsched.methods.search.penalties import PenalisedSearch
 
 MOST_SECONDS, MOST_SHARE = 0.8, 0.1  # of the time limit
-SUBSET_SHARE = 0.5
+SUBSET_SHARE, TRIAL_SHARE = 0.5, 0.2
 # A job that is a moment later costs as much as this many moments of machine time.
 DELAY_PRICE = 8
 
@@ -44,7 +44,11 @@ def _tidied(data: ProblemData, solution: Solution, iterations: int | None, budge
         if subsets.applies(data) and (proved := subsets.prove(data, start, budget)):
             return proved.plan
     board = Board(start, least)
-    PenalisedSearch(data, start, budget, _cost_price(data)).run(board, iterations)
+    with budget.share(TRIAL_SHARE):
+        PenalisedSearch(data, start, budget, _cost_price(data)).run(board, iterations)
+    # A plan that a short trial cannot tidy is seldom tidied by a longer one.
+    if not iterations and least < board.best.score < start.score and not budget.spent():
+        PenalisedSearch(data, board.best, budget, _cost_price(data)).run(board, None)
     return board.best.plan
 
 
