@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -31,19 +32,13 @@ Figures = Iterator[tuple[str, str]]
 
 class Cost(NamedTuple):
     seconds: float
-    cpu_seconds: float
     driver_mb: float
     worker_mb: float
 
 
-def children_cpu_seconds() -> float:
-    times = os.times()
-    return times.children_user + times.children_system
-
-
 def timed(*arguments: object, cache: Path | None = None) -> Cost:
     """One whole batchsched process, with the peak memory of it and of its largest worker."""
-    started, cpu_before, driver, worker = perf_counter(), children_cpu_seconds(), 0, 0
+    started, driver, worker = perf_counter(), 0, 0
     command = [sys.executable, "-m", "batchsched", *map(str, arguments)]
     environment = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
     process = psutil.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -55,7 +50,7 @@ def timed(*arguments: object, cache: Path | None = None) -> Cost:
             worker = max([worker, *(child.memory_info().rss for child in process.children())])
     if process.returncode:
         raise RuntimeError(f"{command} failed")
-    return Cost(perf_counter() - started, children_cpu_seconds() - cpu_before, driver / 1e6, worker / 1e6)
+    return Cost(perf_counter() - started, driver / 1e6, worker / 1e6)
 
 
 def first_run(folder: Path) -> Figures:
@@ -156,20 +151,21 @@ def growth(folder: Path) -> Figures:
     def run(replicates: int, out: str) -> Cost:
         config = folder / f"{out}.yaml"
         config.write_text(table4.replace("replicates: 10", f"replicates: {replicates}"))
-        return timed("run", config, "--out", folder / out, "--workers", 2)
+        return timed("run", config, "--out", folder / out, "--workers", 1)
 
-    run(1, "compiled")
-    # The short run comes on both sides of the long one, so that a drift in the machine's speed cancels.
-    before, long, after = run(10, "before"), run(100, "long"), run(10, "after")
-    for what, cost in (("10 replicates", before), ("100 replicates", long), ("10 replicates again", after)):
+    timed("run", "table4", "--out", folder / "table4", "--workers", 2)  # compiles too
+    yield resuming("table4", folder / "table4")
+    # Side by side, since a shared machine's speed drifts by far more than is to be measured.
+    with ThreadPoolExecutor(1) as beside:
+        running = beside.submit(run, 50, "long")
+        shorts = [run(5, f"short{number}") for number in range(10)]
+    short, long = Cost(*map(statistics.mean, zip(*shorts, strict=True))), running.result()
+    for what, cost in (("5 replicates, mean of 10 in a row", short), ("50 replicates, beside those", long)):
         yield (
-            f"table4 with {what}",
+            f"table4 on one worker with {what}",
             f"{cost.seconds:.0f} s; driver {cost.driver_mb:.0f} MB, worker {cost.worker_mb:.0f} MB",
         )
-    wall = long.seconds / statistics.mean([before.seconds, after.seconds])
-    cpu = long.cpu_seconds / statistics.mean([before.cpu_seconds, after.cpu_seconds])
-    yield "Ten times the runs, in that", f"{wall:.1f} times as long, and {cpu:.1f} times the CPU time"
-    yield resuming("table4", folder / "after")
+    yield "Ten times the runs, in that", f"{long.seconds / short.seconds:.1f} times as long"
 
 
 PARTS = {part.__name__: part for part in (first_run, commands, reading, large_search, runner, growth)}
