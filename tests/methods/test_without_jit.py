@@ -4,10 +4,9 @@ import sys
 from pathlib import Path
 
 from batchsched import generate, solve
-from batchsched.methods.bounds.proof.prover import Guide, Prover
 from batchsched.methods.registry import METHODS
 from tests.furnaces import RULES, furnace_instance
-from tests.methods.bounds.test_paths import cases
+from tests.methods.bounds.footings import cases, run_prover
 from tests.reference import mixed_instance
 
 
@@ -24,10 +23,7 @@ def answers():
 def proofs():
     """Floats may steer another way, but not to another optimum."""
     for _, _, data, footing, _, cost in cases([1, 3]):
-        prover = Prover(Guide(data, footing), 10**6, 1)
-        while prover.advance(2 * cost + 1, 10**6):
-            pass
-        yield prover.bound
+        yield run_prover(data, footing, 2 * cost + 1, 10**6).bound
 
 
 def test_kernels_give_the_same_answers_as_plain_python():

@@ -10,6 +10,7 @@ from batchsched.methods.bounds.paths.climber import Footing
 from batchsched.methods.bounds.paths.cooling import Pace
 from batchsched.methods.bounds.paths.network import network_of
 from batchsched.methods.bounds.paths.resolution import Resolver
+from batchsched.methods.bounds.proof.prover import Guide, Prover
 from batchsched.methods.extras import with_extras
 from batchsched.methods.problem import Problem
 from tests.furnaces import best_score, furnace_instance, least_cost
@@ -45,6 +46,18 @@ def any_footing(data, draw, cost, breaches):
     return Footing(network, certified(network, multipliers, breaches), breaches, 0)
 
 
+def kernel_cost(problem, objective):
+    return int((objective - problem.objective(0)) / (problem.objective(1) - problem.objective(0)))
+
+
+def run_prover(data, footing, below, memory):
+    """Until it has finished or is out of room."""
+    prover = Prover(Guide(data, footing), memory, 1)
+    while prover.advance(below, 10**6):
+        pass
+    return prover
+
+
 def cases(seeds):
     """Each with the brute force's least cost at that many breaches."""
     for seed in seeds:
@@ -53,7 +66,7 @@ def cases(seeds):
             continue
         problem, breaches = Problem(instance), best[0] + draw.choice([0, 0, 1])
         data, optimum = with_extras(problem.relaxed), least_cost(instance, breaches)
-        cost = int((optimum - problem.objective(0)) / (problem.objective(1) - problem.objective(0)))
+        cost = kernel_cost(problem, optimum)
         for _ in range(3):
             if footing := any_footing(data, draw, cost, breaches):
                 yield seed, problem, data, footing, optimum, cost

@@ -5,11 +5,10 @@ import random
 import pytest
 
 from batchsched import Family, Instance, Job, Machine
-from batchsched.methods.bounds.proof.prover import Guide, Prover
 from batchsched.methods.extras import with_extras
 from batchsched.methods.problem import Problem
 from tests.furnaces import best_score
-from tests.methods.bounds.footings import any_footing
+from tests.methods.bounds.footings import any_footing, kernel_cost, run_prover
 from tests.reference import THOROUGH
 
 DIFFERENCES = {
@@ -53,11 +52,9 @@ def test_the_search_ends_on_the_optimum(make, kind):
         draw = random.Random(seed)
         problem = Problem(make(draw, kind))
         data, (breaches, optimum, _) = with_extras(problem.data), best_score(problem.instance)
-        cost = int((optimum - problem.objective(0)) / (problem.objective(1) - problem.objective(0)))
+        cost = kernel_cost(problem, optimum)
         if footing := any_footing(data, draw, cost, breaches):
-            prover = Prover(Guide(data, footing), 10**7, 1)
-            while prover.advance(cost + 1, 10**6):
-                pass
+            prover = run_prover(data, footing, cost + 1, 10**7)
             assert prover.finished and prover.bound == cost, seed
             tried += 1
     assert tried > 60

@@ -14,7 +14,7 @@ from batchsched.methods.extras import with_extras
 from batchsched.methods.paper.rules import first_schedule
 from batchsched.methods.problem import Problem
 from tests.furnaces import best_score, furnace_instance, least_cost
-from tests.methods.bounds.footings import any_footing, cases, tiny
+from tests.methods.bounds.footings import any_footing, cases, run_prover, tiny
 from tests.methods.bounds.plain_paths import plain_bound
 from tests.reference import THOROUGH, mixed_instance
 
@@ -51,9 +51,7 @@ def test_the_search_meets_the_subset_program_at_9_to_12_jobs():
         best = subsets.prove(problem.data, first_schedule(problem, budget), budget)
         data = with_extras(problem.data)
         if best.faults < UNFIT and (footing := any_footing(data, draw, best.cost, best.faults)):
-            prover = Prover(Guide(data, footing), 10**8, 1)
-            while prover.advance(best.cost + 1, 10**6):
-                pass
+            prover = run_prover(data, footing, best.cost + 1, 10**8)
             assert prover.bound <= best.cost, seed
             if prover.finished:
                 assert prover.bound == prover.take_schedule().cost == best.cost, seed
@@ -65,9 +63,7 @@ def test_the_search_meets_the_subset_program_at_9_to_12_jobs():
 def test_a_search_that_runs_out_of_room_proves_no_more_than_it_saw(memory):
     unfinished = 0
     for seed, _, data, footing, _, cost in cases(range(2000, 2000 + 15 * THOROUGH)):
-        prover = Prover(Guide(data, footing), memory, 1)
-        while prover.advance(2 * cost + 5, 10**6):
-            pass
+        prover = run_prover(data, footing, 2 * cost + 5, memory)
         assert prover.bound <= cost, seed
         unfinished += not prover.finished
     assert unfinished
