@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -75,6 +76,7 @@ class Plan:
     numbers: Mapping[str, int] = field(default_factory=dict)  # each lot's batch number in the plan that this came from
     past: Past | None = None  # if the plan was made again
     changes: tuple[Change, ...] | None = None  # known only where the old plan is at hand
+    made: datetime = field(default_factory=lambda: datetime.now(UTC), compare=False)
 
     @cached_property
     def run_lists(self) -> dict[str, list[FurnaceRun]]:
