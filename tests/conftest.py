@@ -12,6 +12,7 @@ from batchsched.cli import main
 
 # The tests that `make test-quick` leaves out: they start many processes, or try very many instances.
 SLOW = (
+    "cli/test_streams.py",
     "experiment/config/test_file_factors.py",
     "experiment/config/test_generators.py",
     "experiment/execution/",

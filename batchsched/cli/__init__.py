@@ -3,13 +3,18 @@
 import sys
 
 from batchsched.cli.interrupts import run_interruptibly
+from batchsched.cli.streams import prepare_streams
 from batchsched.errors import InputError, MethodFailed, NoRoom, OutOfTime
 
 
 def _run_app() -> None:
+    prepare_streams()
     from batchsched.cli.app import run_app
 
-    run_app()
+    try:
+        run_app()
+    finally:
+        sys.stdout.flush()  # here, since a failure during Python's own exit gets no message of ours
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """Registers the commands. Each imports what it needs only when it runs, so that `--help` is quick."""
 
-import io
 import logging
 import sys
 from typing import Annotated
@@ -57,10 +56,6 @@ class _Notes(logging.Handler):
 
 
 def run_app() -> None:
-    # A file or pipe gets UTF-8 whatever the locale; a terminal gets what it can show.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     logger = logging.getLogger("batchsched")
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)
