@@ -6,9 +6,11 @@ import io
 import logging
 import os
 import re
+import shutil
+import stat
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -121,18 +123,32 @@ def _decoded(content: bytes, encoding: str) -> str | None:
         return None
 
 
+def encodable(text: str) -> str:
+    """The text with U+FFFD for each byte that was not UTF-8, as a file's name or an argument may have."""
+    return text if text.isascii() else re.sub("[\ud800-\udfff]", "\ufffd", text)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield the path of a draft to write, which takes the place of `path` only once it is whole."""
-    target = path.resolve()
-    draft = target.with_name(f".{os.getpid()}-{target.name[-100:]}")
+    """Yield the path of a draft to write, which takes the place of `path` only once it is whole.
+
+    A file that is there already keeps its permissions, its owner and its links.
+    """
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{os.getpid()}-{target.name[-50:]}")
     try:
-        if target.exists() and not target.is_file():
-            raise InputError("is not a file", place=str(path), remedy="give the name of a file to write")
         target.parent.mkdir(parents=True, exist_ok=True)
+        old = target.stat() if os.path.lexists(target) else None
+        if old and not stat.S_ISREG(old.st_mode):
+            raise InputError("is not a file", place=str(path), remedy="give the name of a file to write")
         try:
+            if old:
+                draft.touch(0o600)  # since the old file may be private
             yield draft
-            os.replace(draft, target)
+            if old and not _made_like(draft, target, old) and os.access(target, os.W_OK):
+                _move_content(draft, target)
+            else:
+                os.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except (FileExistsError, NotADirectoryError):
@@ -147,14 +163,36 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from None
 
 
+def _made_like(draft: Path, target: Path, old: os.stat_result) -> bool:
+    """Give the draft the target's owner and permissions, and say whether it can now stand for it in every way."""
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(draft, owner, group)
+    with suppress(OSError):  # Some file systems have no permissions.
+        shutil.copystat(target, draft)  # which takes access control lists along, but also the old times
+        os.utime(draft)
+    new = draft.stat()
+    return old.st_nlink <= 1 and (new.st_uid, new.st_gid) == (old.st_uid, old.st_gid)
+
+
+def _move_content(draft: Path, target: Path) -> None:
+    """Write the draft's content into the target itself. The draft goes first, so that there is room."""
+    content = draft.read_bytes()
+    draft.unlink()
+    with target.open("r+b") as file:
+        file.write(content)
+        file.truncate()
+
+
 def write_text(path: Path, text: str) -> None:
+    # The escape for a byte of a file's name that is not UTF-8 is also the one of JSON and YAML.
     with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]], delimiter: str = ",", encoding: str = "utf-8") -> None:
     """Write the rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
+    with replacing(path) as draft, draft.open("w", encoding=encoding, errors="backslashreplace", newline="") as file:
         csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows(map(_cell, row) for row in rows)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from batchsched.formats.json_text import json_document
 from batchsched.formats.results import result_fields
+from batchsched.formats.text import encodable
 from batchsched.model import Batch, Schedule
 from batchsched.model.numbers import Number, decimal_text
 from batchsched.planner.cells.grid import cell_text
@@ -41,7 +42,7 @@ def plan_json(plan: Plan, brief: bool = False) -> str:
         ]
     if queue.notes:
         fields["late"] = [{"job": late.lot.id, "by": late.by, "reason": late.reason} for late in late_lots(plan)]
-        fields["notes"] = list(queue.notes)
+        fields["notes"] = list(map(encodable, queue.notes))
     if queue.carried:
         fields["carried"] = [
             {"job": job.id, "columns": {title: cell_text(cells[index]) for title, cells in queue.carried}}
