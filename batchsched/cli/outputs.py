@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from batchsched.errors import InputError
+from batchsched.errors import InputError, refuse
+from batchsched.planner.plan import CHART_SUFFIXES, PLAN_SUFFIXES
 
 if TYPE_CHECKING:
     from batchsched.planner.plan.view import Plan
@@ -24,8 +25,6 @@ Gantt = Annotated[
 
 def check_paths(out: Out, gantt: Gantt, sources: list[Path]) -> None:
     """Refuse a path that cannot be written or is one of the `sources`, before any time is spent on solving."""
-    from batchsched.planner.plan import CHART_SUFFIXES, PLAN_SUFFIXES
-
     for option, paths, suffixes in (("--out", out, PLAN_SUFFIXES), ("--gantt", gantt, CHART_SUFFIXES)):
         for path in paths or ():
             if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
@@ -38,18 +37,31 @@ def check_paths(out: Out, gantt: Gantt, sources: list[Path]) -> None:
 
 @contextmanager
 def writing(plan: "Plan", out: Out, gantt: Gantt) -> Iterator[None]:
-    """Write the plan's files after the block has printed, even if a reader such as `head` closes the pipe."""
+    """Write the plan's files after the block has printed, even if that fails. No file's failure stops the others."""
+    from batchsched.planner.plan.write.calendar import check_on_calendar
+
+    check_on_calendar(plan)
     try:
         yield
         sys.stdout.flush()
     finally:
-        for path in out or ():
-            from batchsched.planner.plan.write.writer import write_plan
+        problems = []
+        for path in (*(out or ()), *(gantt or ())):
+            try:
+                _write(path, plan)
+            except InputError as error:
+                problems.append(error)
+            else:
+                print(f"Wrote {path}", file=sys.stderr)
+        refuse(problems)
 
-            write_plan(path, plan)
-            print(f"Wrote {path}", file=sys.stderr)
-        for path in gantt or ():
-            from batchsched.planner.plan.write.gantt import draw_gantt
 
-            draw_gantt(plan, path)
-            print(f"Wrote {path}", file=sys.stderr)
+def _write(path: Path, plan: "Plan") -> None:
+    if path.suffix.lower() in CHART_SUFFIXES:
+        from batchsched.planner.plan.write.gantt import draw_gantt
+
+        draw_gantt(plan, path)
+    else:
+        from batchsched.planner.plan.write.writer import write_plan
+
+        write_plan(path, plan)

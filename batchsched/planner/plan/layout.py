@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Iterable
-from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
@@ -61,8 +60,3 @@ def run_list_titles(machines: Iterable[str]) -> dict[str, str]:
         taken.add(title.casefold())
         titles[machine] = title
     return titles
-
-
-def comes_twice(moment: datetime) -> bool:
-    """Say whether a moment is in the hour that repeats when the clocks go back, and so needs its UTC offset."""
-    return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()

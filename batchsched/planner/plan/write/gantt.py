@@ -1,7 +1,7 @@
 """Draws a Gantt chart, with a lane for each machine, a colour for each recipe, and bars filled as far as the load."""
 
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +11,16 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import Formatter
+from matplotlib.ticker import FixedLocator, Formatter, Locator, MaxNLocator
 
 from batchsched.errors import InputError, shown
 from batchsched.formats.drawing import drawing, label_text
 from batchsched.model import Instance, Result, Schedule, evaluate
 from batchsched.model.numbers import Number
+from batchsched.planner.cells.quantities import SECONDS_IN
+from batchsched.planner.columns.timeline import zone_suffix
 from batchsched.planner.plan.view import CHECKED, FurnaceRun, Plan
+from batchsched.planner.plan.write.calendar import check_on_calendar
 from batchsched.planner.plan.write.colours import BREACH, LATE, colours_of
 from batchsched.planner.plan.write.summary import headline
 from batchsched.planner.queue import Queue
@@ -58,6 +61,7 @@ def plot_gantt(instance: Instance | Queue, result: Result | Schedule) -> Figure:
 
 def draw_gantt(plan: Plan, path: Path | None = None) -> Figure:
     """Draw the plan on a figure that is sized to it, and save that if there is a `path`."""
+    check_on_calendar(plan)
     running = {run.batch.family for run in plan.runs}
     families = [family.name for family in plan.queue.instance.families if family.name in running][:MOST_IN_LEGEND]
     width = min(max(10, 0.45 * max(map(len, plan.run_lists.values()))), 24)
@@ -84,9 +88,13 @@ class _Chart:
         self.axes, self.plan, self.timeline = axes, plan, plan.queue.timeline
         self.lane_of = {name: lane for lane, name in enumerate(plan.run_lists)}
         self.begin, self.end = plan.span
+        self.origin, self.scale = 0.0, 1.0
+        if self.timeline.start:  # then the axis counts matplotlib's days
+            self.origin = mdates.date2num(self.timeline.start)
+            self.scale = SECONDS_IN[self.timeline.unit or "s"] / SECONDS_IN["d"]
 
     def x(self, time: Number) -> float:
-        return mdates.date2num(self.timeline.moment(time)) if self.timeline.start else float(time)
+        return self.origin + float(time) * self.scale
 
     def bar(self, machine: str, start: Number, end: Number, top: float = -HALF_BAR, bottom: float = HALF_BAR) -> Any:
         """Return the corners of a bar, whose `top` and `bottom` count from the middle of the machine's lane."""
@@ -160,9 +168,8 @@ class _Chart:
         axes.grid(axis="x", alpha=0.3)
         axes.set_axisbelow(True)
         if timeline.start:
-            zone = timeline.start.tzinfo or UTC
-            axes.xaxis.set_major_locator(mdates.AutoDateLocator(zone, minticks=5, maxticks=14))
-            axes.xaxis.set_major_formatter(_DateLabels(zone))
+            axes.xaxis.set_major_locator(_date_ticks(timeline.moment(self.begin), timeline.moment(self.end)))
+            axes.xaxis.set_major_formatter(_DateLabels(timeline.start.tzinfo or UTC))
             axes.set_xlabel(f"from {timeline.moment(self.begin):%a %d %b %Y, %H:%M %Z}")
         else:
             axes.ticklabel_format(axis="x", style="plain", useOffset=False)
@@ -173,6 +180,18 @@ class _Chart:
 def _letters(text: str) -> int:
     """Return the width of a text in letters, where a Chinese, Japanese or Korean one counts as two."""
     return sum(1 + (letter >= "\u2e80") for letter in text)
+
+
+def _date_ticks(first: datetime, last: datetime) -> Locator:
+    """Choose the ticks of an axis that runs between these moments."""
+    zone = first.tzinfo or UTC
+    if last.year - first.year > 20:  # Matplotlib would round the axis outwards, and so perhaps off the calendar.
+        years = MaxNLocator(integer=True).tick_values(first.year, last.year)
+        days = [datetime(int(year), 1, 1, tzinfo=zone) for year in years if first.year < year <= last.year]
+        return FixedLocator(mdates.date2num(days))
+    if (last - first).days < 3:  # Ticks by the wall clock would skip the hour that comes twice.
+        zone = timezone(first.utcoffset() or timedelta())
+    return mdates.AutoDateLocator(zone, minticks=5, maxticks=14)
 
 
 class _DateLabels(Formatter):
@@ -190,6 +209,7 @@ class _DateLabels(Formatter):
             return [moment.strftime("%a %d %b\n%Y") for moment in moments]
         clock = "%H:%M:%S" if any(moment.second for moment in moments) else "%H:%M"
         return [
-            moment.strftime(clock if before and before.date() == moment.date() else f"{clock}\n%a %d %b")
+            f"{moment:{clock}}{zone_suffix(moment)}"
+            + ("" if before and before.date() == moment.date() else f"\n{moment:%a %d %b}")
             for before, moment in zip([None, *moments], moments, strict=False)
         ]

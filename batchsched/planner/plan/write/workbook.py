@@ -10,11 +10,12 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from batchsched.formats.text import replacing
+from batchsched.formats.text import encodable, replacing
 from batchsched.formats.text_table import printable
 from batchsched.model.numbers import decimal_text
 from batchsched.planner.cells.sheet import Padded
-from batchsched.planner.plan.layout import KEY, comes_twice
+from batchsched.planner.columns.timeline import LAST_SECOND, comes_twice
+from batchsched.planner.plan.layout import KEY
 from batchsched.planner.plan.write.tables import Table
 
 # Excel keeps 15 digits of a number, and counts its dates wrongly before March 1900.
@@ -60,6 +61,7 @@ def write_workbook(path: Path, sheets: Iterable[OutputSheet]) -> None:
 
         for sheet in sheets:
             page = book.add_worksheet(sheet.name)
+            sheet = sheet._replace(table=[list(map(_storable, row)) for row in sheet.table])
             columns = zip(*sheet.table[:2000], strict=True)
             widths = [min(max(map(_width, column)), sheet.widest) + 2 for column in columns]
             _lay_out(page, sheet, widths)
@@ -89,7 +91,6 @@ def _fill(page: Any, sheet: OutputSheet, widths: list[int], style: Callable[[str
     """Write a sheet's cells, with a line above each row in which the first column changes."""
 
     def put(row: int, column: int, value: Any, role: str, ruled: bool = False) -> None:
-        value = _storable(value)
         # Plain `write` would take text for a formula or a link.
         write = page.write_string if isinstance(value, str) and value else page.write
         write(row, column, value, style(role, ruled, type(value)))
@@ -111,9 +112,11 @@ def _fill(page: Any, sheet: OutputSheet, widths: list[int], style: Callable[[str
 
 def _storable(value: Any) -> Any:
     """Return a value in a form that Excel keeps: as text, where a date or a number would lose something."""
+    if isinstance(value, str):
+        return encodable(value)
     if isinstance(value, datetime):
         wall = datetime.combine(value.date(), value.time())
-        return value.isoformat(" ") if comes_twice(value) or wall < FIRST_DAY else wall
+        return value.isoformat(" ") if comes_twice(value) or not FIRST_DAY <= wall <= LAST_SECOND else wall
     if isinstance(value, Padded):
         return value.text
     if type(value) is int or type(value) is Fraction:
@@ -134,5 +137,5 @@ def _width(value: Any) -> int:
     """Estimate the width of a cell's value, in letters."""
     if isinstance(value, date | time | timedelta):
         return 16
-    text = f"{float(value):.9g}" if type(value) is Fraction else str(value)
+    text = f"{float(value):.9g}" if type(value) is float else str(value)
     return len(text) if text.isascii() else 2 * len(text)

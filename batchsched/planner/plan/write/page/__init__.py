@@ -9,8 +9,7 @@ from typing import Any
 from batchsched.formats.text_table import printable
 from batchsched.model import Job
 from batchsched.model.numbers import Number, decimal_text
-from batchsched.planner.columns.timeline import Timeline
-from batchsched.planner.plan.layout import comes_twice
+from batchsched.planner.columns.timeline import Timeline, comes_twice
 from batchsched.planner.plan.view import FurnaceRun, Plan
 from batchsched.planner.plan.write.colours import colours_of
 from batchsched.planner.plan.write.document import plan_json
