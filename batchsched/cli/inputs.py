@@ -42,7 +42,7 @@ class ReadingFlags:
     @property
     def files(self) -> list[Path]:
         """The files that the options name, which no output may overwrite."""
-        tables = [self.given[name] for name, option in OPTIONS.items() if option.takes_table]
+        tables = [self.given[name] for name, option in OPTIONS.items() if option.takes_table or name == "shop"]
         return [Path(table) for table in tables if table and os.path.isfile(table)]
 
     @property

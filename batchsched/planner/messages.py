@@ -10,20 +10,20 @@ from contextvars import ContextVar
 from batchsched.errors import InputError, shown
 
 warn = logging.getLogger("batchsched").warning
-_kept: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_kept: ContextVar[dict[str, int] | None] = ContextVar("notes", default=None)
 
 
 def note(text: str, level: int = logging.INFO) -> None:
-    """Log a sentence for the user, and add it to the list of the `kept_notes` that is open, if one is."""
+    """Log a sentence for the user, and add it to the `kept_notes` that is open, if one is."""
     logging.getLogger("batchsched").log(level, text)
-    if (kept := _kept.get()) is not None and text not in kept:
-        kept.append(text)
+    if (kept := _kept.get()) is not None:
+        kept.setdefault(text, level)
 
 
 @contextmanager
-def kept_notes() -> Iterator[list[str]]:
-    """Yield a list that collects the notes which are made inside the block, each once."""
-    notes: list[str] = []
+def kept_notes() -> Iterator[dict[str, int]]:
+    """Yield a dict that collects the notes which are made inside the block, each with its level."""
+    notes: dict[str, int] = {}
     token = _kept.set(notes)
     try:
         yield notes

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from batchsched.model.numbers import Number
     from batchsched.planner.cells.notation import Spelling
 
+# In a shop file, this stands where the user has yet to decide.
+UNDECIDED = "?"
+
 
 @dataclass(frozen=True)
 class Option:
@@ -48,6 +51,11 @@ def _option(*arguments: Any, default: Any = None, **keywords: Any) -> Any:
     return field(default=default, metadata={"option": option})
 
 
+def _section(check: Callable[[Any], Any]) -> Any:
+    """A dataclass field for a section of the shop file, which has no flag."""
+    return field(default=None, metadata={"section": check})
+
+
 def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -59,7 +67,7 @@ def _choice(given: Any, choices: Collection[str]) -> str:
     return word
 
 
-def _texts(given: Any) -> tuple[str, ...]:
+def texts_of(given: Any) -> tuple[str, ...]:
     """One value or several, each as text."""
     if given is None:
         return ()
@@ -67,12 +75,12 @@ def _texts(given: Any) -> tuple[str, ...]:
     return tuple(map(str, given if several else [given]))
 
 
-def _pairs(given: Any, place: str) -> dict[str, list[str]]:
+def pairs_of(given: Any, place: str) -> dict[str, list[str]]:
     """Each key's values, from a mapping or from KEY=VALUE texts."""
     if isinstance(given, Mapping):
-        return {str(key): list(_texts(value)) or [""] for key, value in given.items()}
+        return {str(key): list(texts_of(value)) or [""] for key, value in given.items()}
     pairs: dict[str, list[str]] = {}
-    for text in _texts(given):
+    for text in texts_of(given):
         key, sign, value = (part.strip() for part in text.partition("="))
         if not sign or not key:
             raise InputError("write it as KEY=VALUE", place=f"{place} {shown(text)}")
@@ -105,7 +113,7 @@ def _setup(given: Any) -> Any:
     return f"{given.total_seconds()} s" if isinstance(given, timedelta) else given
 
 
-def _date_text(given: Any) -> str:
+def date_text(given: Any) -> str:
     """A date as text. A zone is written by its name, which unlike its offset tells when the clocks change."""
     if isinstance(given, datetime) and not given.fold:
         zone = str(getattr(given.tzinfo, "key", given.tzinfo))
@@ -147,7 +155,7 @@ def _date_styles(given: Any) -> str | None:
     from batchsched.planner.cells.dates import ORDERS
     from batchsched.planner.cells.notation import DATE_KINDS
 
-    words = [_choice(word, (*ORDERS, *DATE_KINDS)) for text in _texts(given) for word in text.split(",")]
+    words = [_choice(word, (*ORDERS, *DATE_KINDS)) for text in texts_of(given) for word in text.split(",")]
     orders = [word for word in words if word in ORDERS]
     if len(set(orders)) > 1:
         raise InputError(f"{' and '.join(orders)} contradict each other", remedy="keep one")
@@ -163,6 +171,12 @@ def _decimal_mark(given: Any) -> str:
     return given if given in marks.values() else marks[_choice(given, marks)]
 
 
+def _words_by_name(given: Any) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise InputError("is not a list of lines", value=shown(given), remedy="write each like `Lot: job`, indented")
+    return {str(name): UNDECIDED if word is None else str(word).strip() for name, word in given.items()}
+
+
 @dataclass(frozen=True)
 class ReadingOptions:
     """The checked value of every reading option, in the order of `--help`. `checked` makes one from a user's values."""
@@ -170,6 +184,7 @@ class ReadingOptions:
     format: str | None = _option(
         "NAME", "table, json, orlib, wtsds, chiang, osp, queiroga or pessoa, if the file's name does not say.", _format
     )
+    shop: Any = _option("FILE", "the shop file that `init` wrote. Any other option wins over it.")
     capacity: "Number | None" = _option(
         "N", "the most lots in a batch, or the most load, where no column gives it.", _capacity, float
     )
@@ -189,12 +204,12 @@ class ReadingOptions:
         list[str],
         takes_pairs=True,
     )
-    start: str | None = _option("DATE", 'when the plan begins, such as "2026-03-02 06:00" or now.', _date_text)
+    start: str | None = _option("DATE", 'when the plan begins, such as "2026-03-02 06:00" or now.', date_text)
     time_unit: str | None = _option(
         "UNIT", "s, min, h or d, for the result and for numbers without a unit.", _time_unit
     )
     due_time: timedelta | None = _option("HH:MM", "what a due date without a time means. Default 00:00.", _time_of_day)
-    default_due: str | None = _option("DATE|none", "the due date of a lot that has none.", _date_text)
+    default_due: str | None = _option("DATE|none", "the due date of a lot that has none.", date_text)
     sheet: str | None = _option("NAME", "the workbook's sheet of lots, by name or number.", str)
     column: dict[str, str] = _option(
         "FIELD=HEADER",
@@ -207,7 +222,7 @@ class ReadingOptions:
         "HEADER=VALUE", "keep only those rows, such as Status=WAIT. Repeatable.", None, list[str], takes_pairs=True
     )
     ignore: tuple[str, ...] = _option(
-        "HEADER", "leave a column or a sheet out on purpose. Repeatable.", _texts, list[str], default=()
+        "HEADER", "leave a column or a sheet out on purpose. Repeatable.", texts_of, list[str], default=()
     )
     marked_rows: str | None = _option("skip|keep", "what to do with hidden and struck-out rows.", _marked_rows)
     dates: str | None = _option(
@@ -216,6 +231,8 @@ class ReadingOptions:
     durations: str | None = _option("h:mm|mm:ss", "what a duration such as 45:00 means.", _duration_style)
     decimal: str | None = _option("MARK", "point or comma, if the numbers do not show it.", _decimal_mark)
     encoding: str | None = _option("NAME", "its code page, such as cp949, if it is not Unicode.")
+
+    columns: dict[str, str] | None = _section(_words_by_name)
 
     # No user gives this: the recipes that an old plan ran last, whose setups count although they have no lots left.
     former_recipes: tuple[str, ...] = ()
@@ -232,11 +249,12 @@ class ReadingOptions:
         for name, value in given.items():
             if value is None:
                 continue
-            option, place = OPTIONS[name], place_of(name)
-            if option.takes_pairs:
-                value = _pairs(value, place)
+            option, place = OPTIONS.get(name), place_of(name)
+            check = option.check if option else SECTIONS[name]
+            if option and option.takes_pairs:
+                value = pairs_of(value, place)
             with located(place):
-                values[name] = option.check(value) if option.check else value
+                values[name] = check(value) if check else value
         return cls(**values)
 
     @cached_property
@@ -247,4 +265,9 @@ class ReadingOptions:
         return Spelling(**{each.name: getattr(self, each.name) for each in fields(Spelling)})
 
 
-OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(ReadingOptions) if each.metadata}
+def _fields_with(key: str) -> dict[str, Any]:
+    return {each.name: each.metadata[key] for each in fields(ReadingOptions) if key in each.metadata}
+
+
+OPTIONS: dict[str, Option] = _fields_with("option")
+SECTIONS: dict[str, Callable[[Any], Any]] = _fields_with("section")

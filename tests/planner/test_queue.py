@@ -5,9 +5,7 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from batchsched import InputError, Machine
-from batchsched.planner.options import ReadingOptions
-from batchsched.planner.queue.reader import read_queue
+from batchsched import InputError, Machine, read_queue
 
 START = "2026-03-02 06:00"
 HEADER = "Lot,Recipe,Due Date,Process Time (min)\n"
@@ -20,7 +18,7 @@ def _in_empty_folder(tmp_path, monkeypatch):
 
 def read(text, encoding="utf-8", **options):
     Path("q.csv").write_text(text, encoding=encoding)
-    return read_queue(Path("q.csv"), ReadingOptions(**{"capacity": 2} | options)).instance
+    return read_queue(Path("q.csv"), **{"capacity": 2} | options).instance
 
 
 @pytest.mark.parametrize(
@@ -178,8 +176,8 @@ def test_a_workbook_with_its_own_dates_times_and_errors():
         sheet.append(row)
     sheet["A3"].number_format = "000"
     book.save("q.xlsx")
-    options = ReadingOptions(capacity=2, start=START)
-    instance = read_queue(Path("q.xlsx"), options).instance
+    options = {"capacity": 2, "start": START}
+    instance = read_queue(Path("q.xlsx"), **options).instance
     assert [(job.id, job.due, job.weight) for job in instance.jobs] == [("007", 120, 1), ("8", 1080, 2)]
     assert [family.processing_time for family in instance.families] == [90, 1500]
     for cell, value, words in (
@@ -190,10 +188,10 @@ def test_a_workbook_with_its_own_dates_times_and_errors():
         sheet[cell] = value
         book.save("q.xlsx")
         with pytest.raises(InputError, match=words):
-            read_queue(Path("q.xlsx"), options)
+            read_queue(Path("q.xlsx"), **options)
 
 
 def test_a_queue_keeps_what_was_said_about_it():
     Path("q.csv").write_text("Lot,Recipe,Due Date,Process Time (min),Customer\nL1,A,2026-03-03,60,X\n")
-    notes = " ".join(read_queue(Path("q.csv"), ReadingOptions(capacity=2, start=START)).notes)
+    notes = " ".join(read_queue(Path("q.csv"), capacity=2, start=START).notes)
     assert "due = 'Due Date'" in notes and "'Customer'" in notes and "means 00:00" in notes

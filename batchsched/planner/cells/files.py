@@ -1,9 +1,11 @@
 """The one place where a table's file is opened."""
 
 import codecs
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from batchsched.errors import InputError, located
 from batchsched.formats.text import decoded_text, read_bytes
@@ -16,6 +18,12 @@ from batchsched.planner.messages import note
 CODE_PAGES = ("cp1252", "cp949", "cp932", "gb18030", "cp950")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
+
+
+def table_path(value: Any, folder: Path = Path()) -> Path | None:
+    """The path that an option's value gives from the folder, or None if it is a count, a sheet's name or the like."""
+    is_text = isinstance(value, str) and (os.path.isfile(folder / value) or value.lower().endswith(TABLE_SUFFIXES))
+    return folder / value if is_text or isinstance(value, os.PathLike) else None
 
 
 def empty_file(place: str = "") -> InputError:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from batchsched.model import Batch
 from batchsched.planner.messages import some, warn
 from batchsched.planner.queue import Queue
-from batchsched.planner.queue.reader import read_queue
+from batchsched.planner.queue.reader import read_with
 from batchsched.replanning.past import Past
 from batchsched.replanning.remaining import former_families
 
@@ -26,4 +26,4 @@ def with_former_recipes(queue: Queue, past: Past, started: Sequence[Batch]) -> Q
         warn(f"The instance no longer has {some(former)}, so a setup after it is taken to be the longest one.")
         return queue
     source, options = queue.origin
-    return read_queue(source, replace(options, former_recipes=(*options.former_recipes, *former)))
+    return read_with(source, replace(options, former_recipes=(*options.former_recipes, *former)))

@@ -21,11 +21,15 @@ class Queue:
         timeline: The start and the unit that turn its times into dates.
         carried: The title and the cells of each column that was not used, in the order of the instance's jobs.
         notes: Sentences on what was used, assumed and left out.
+        warnings: Those of the notes that may mean that the queue was not read as the user meant it.
+        settings: The reading options in force, a shop file's too, by name and as JSON can hold them.
     """
 
     instance: Instance
     timeline: Timeline = field(default_factory=Timeline)
     carried: list[tuple[str, list[Any]]] = field(default_factory=list)
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
     # The source and the options, with which it can be read again.
     origin: tuple[Any, ReadingOptions] | None = field(default=None, repr=False, compare=False)

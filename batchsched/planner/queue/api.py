@@ -20,6 +20,7 @@ def read_queue(
     source: Any,
     *,
     format: str | None = None,
+    shop: Any = None,
     capacity: Numeric | None = None,
     machines: Any = None,
     setup: Any = None,
@@ -47,8 +48,8 @@ def read_queue(
         source: The path of a table or a workbook, or a pandas DataFrame with a row for each lot.
 
     The other arguments are the command's options. `machines`, `setup`, `recipes`, `downtime` and `shifts` also take
-    a DataFrame, and `start` a datetime. An option that repeats takes a list, and one of the form KEY=VALUE also a
-    dict, such as `only={"Status": ["WAIT", "READY"]}`.
+    a DataFrame, `start` a datetime, and `shop` a dict with the keys of a shop file. An option that repeats takes a
+    list, and one of the form KEY=VALUE also a dict, such as `only={"Status": ["WAIT", "READY"]}`.
 
     Returns:
         A queue with the `instance` to solve, and `notes` on what was used, assumed and left out.
@@ -63,7 +64,7 @@ def read_queue(
     is_table = is_frame(source) or Path(source).suffix.lower() in TABLE_SUFFIXES
     format = ReadingOptions.checked({"format": format}).format or ("table" if is_table else "json")
     if format == "table" or is_frame(source):
-        return reader.read_queue(source, ReadingOptions.checked(given))
+        return reader.read_queue(source, given)
     for name, value in given.items():
         if not isinstance(value, list) or value:
             raise InputError(

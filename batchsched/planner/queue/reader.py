@@ -1,5 +1,7 @@
 """Puts a queue together from its tables and options."""
 
+import logging
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
@@ -16,7 +18,7 @@ from batchsched.planner.columns.reader import FIRST
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import duration
 from batchsched.planner.messages import kept_notes, note, some
-from batchsched.planner.options import ReadingOptions
+from batchsched.planner.options import ReadingOptions, date_text
 from batchsched.planner.queue import Queue
 from batchsched.planner.queue.calendar import timeline_of
 from batchsched.planner.queue.costs import read_costs
@@ -33,15 +35,26 @@ from batchsched.planner.queue.setups import Matrix, Pairs, Setups, completed, se
 from batchsched.planner.queue.sources import Sources
 from batchsched.planner.queue.table import Table, TableBuilder
 from batchsched.planner.queue.weekly import working_hours
+from batchsched.planner.shop.settings import as_plain_values, merged, read_shop
 from batchsched.speedups import collector_paused
 
 
 @collector_paused()
-def read_queue(source: Any, options: ReadingOptions) -> Queue:
-    """Read a queue from a path or a DataFrame, with options that have been checked."""
+def read_queue(source: Any, given: Mapping[str, Any]) -> Queue:
+    """Read a queue from a path or a DataFrame. `given` has the reading options by name, as the user gave them."""
+    ReadingOptions.checked(given)
+    flags = {name: value for name, value in given.items() if name != "shop"}
+    settings = merged(read_shop(given["shop"]) if given.get("shop") is not None else {}, flags)
+    queue = read_with(source, ReadingOptions.checked(settings))
+    start = {"start": date_text(queue.timeline.start)} if queue.timeline.start else {}
+    return replace(queue, settings=as_plain_values(settings | start))
+
+
+def read_with(source: Any, options: ReadingOptions) -> Queue:
     with kept_notes() as notes:
         queue = _QueueReader(source, options).queue()
-    return replace(queue, notes=tuple(notes), origin=(source, options))
+    warnings = tuple(text for text, level in notes.items() if level >= logging.WARNING)
+    return replace(queue, notes=tuple(notes), warnings=warnings, origin=(source, options))
 
 
 class _QueueReader:

@@ -1,12 +1,11 @@
 """Finds which sheet or file holds which table. A sheet that may limit the plan is read, or asked about."""
 
-import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from batchsched.errors import InputError, located, refuse, shown
-from batchsched.planner.cells.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, empty_file, read_sheets
+from batchsched.planner.cells.files import WORKBOOK_SUFFIXES, empty_file, read_sheets, table_path
 from batchsched.planner.cells.frames import FRAME_NAME, frame_sheet, is_frame
 from batchsched.planner.cells.grid import Grid, HeaderScore, grid_of
 from batchsched.planner.cells.sheet import Sheet
@@ -37,12 +36,6 @@ def _is_unrelated(name: str) -> bool:
     return not role_of(name) and any(mentions(name, key) for key in keys)
 
 
-def _path(value: Any) -> Path | None:
-    """The path that an option's value gives, or None if it is something else, such as a count or a sheet's name."""
-    is_text = isinstance(value, str) and (os.path.isfile(value) or value.lower().endswith(TABLE_SUFFIXES))
-    return Path(value) if is_text or isinstance(value, os.PathLike) else None
-
-
 class Sources:
     """The queue's own file, and the files that the options name. Each workbook is opened once."""
 
@@ -60,7 +53,7 @@ class Sources:
             self._own = read_sheets(source, score, encoding, self._choose_own)
             self._books = {Path(source).resolve(): self._own}
         self._unread = list(self._own)
-        for path in filter(None, (_path(self._given(kind)) for kind in KINDS if kind is not LOTS)):
+        for path in filter(None, (table_path(self._given(kind)) for kind in KINDS if kind is not LOTS)):
             if path.suffix.lower() in WORKBOOK_SUFFIXES and path.resolve() not in self._books:
                 self._books[path.resolve()] = read_sheets(path, score, encoding, self._choose)
                 self._unread += [sheet for sheet in self._books[path.resolve()] if sheet.name is not None]
@@ -198,7 +191,7 @@ class Sources:
         given = self._given(kind)
         if is_frame(given):
             return [frame_sheet(given, f"{kind.name} {FRAME_NAME}")]
-        path = _path(given)
+        path = table_path(given)
         if path is None and isinstance(given, str) and not given.isdigit():
             sheets = [sheet for book in self._books.values() for sheet in book if sheet.name == given]
             if sheets:
