@@ -6,11 +6,12 @@ before. From there on the furnace is down for ever, so that no plan can run wher
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import pairwise
 from math import ceil
 
+from batchsched.errors import InputError
 from batchsched.model import Family, Job
 from batchsched.model.downtime import MOST_STOPS
 from batchsched.model.numbers import Number
@@ -32,6 +33,8 @@ class Timetable:
     timeline: Timeline
     stops: dict[str, Periods]
     shifts: dict[str, Periods]
+    _horizon_time: Number | None = field(default=None, init=False)
+    _has_joined_shifts: bool = field(default=False, init=False)
 
     def apply(self, furnaces: list[Furnace], families: Sequence[Family], jobs: Sequence[Job], setup: Number) -> None:
         """Set each furnace's `downtime`. The jobs and `setup`, the longest setup time, decide the horizon."""
@@ -51,8 +54,36 @@ class Timetable:
             if (key := repr((stops, shifts))) not in written:
                 written[key] = self._written_out(stops, shifts, horizon)
             furnace.downtime += written[key]
+        if self._has_joined_shifts:
+            note("A shift that ends a minute before the next begins, such as at 23:59, runs on into it.")
         if horizon:
+            self._horizon_time = self.timeline.offset(horizon)
             note(f"The weekly pattern is written out until {horizon:%Y-%m-%d}, and no plan runs past that.")
+
+    def explained(self, fault: InputError, job: Job, furnaces: list[Furnace]) -> InputError:
+        """The fault that no furnace is up for this job, reworded to name the date if one that is too late causes it."""
+        ends = [min((begin for begin, end in furnace.downtime if end is None), default=0) for furnace in furnaces]
+        last = max(ends)
+        if last <= 0 or self.timeline.start is None:
+            return fault
+        at_horizon = last == self._horizon_time
+        reason = "the weekly pattern can be written out only until" if at_horizon else "no furnace works after"
+        limit = f"{reason} {self._date_text(last)}"
+        # A horizon that is not cut short lies two weeks past every arrival.
+        late = last - self.timeline.length(int(WEEK.total_seconds())) if at_horizon else last
+        if job.release >= late:
+            problem, remedy = f"it arrives on {self._date_text(job.release)}", "check that date, or leave it out"
+        elif (free := min(furnace.available for furnace in furnaces)) >= late:
+            problem, remedy = f"no furnace is free before {self._date_text(free)}", "check that date"
+        else:
+            return fault
+        return replace(fault, problem=f"{problem}, but {limit}", remedy=remedy)
+
+    def _date_text(self, offset: Number) -> str:
+        try:
+            return self.timeline.point_text(offset)
+        except InputError:
+            return "a day at the end of the calendar"
 
     def _of(self, periods: dict[str, Periods], furnace: Furnace) -> Periods:
         return periods.get(furnace.name) or Periods()
@@ -81,7 +112,7 @@ class Timetable:
                 for begin, end in expanded(shifts.weekly, first, horizon)
             )
             working += [(begin, end) for begin, end in spans if begin < end]
-        if working := list(merged(working)):
+        if working := self._joined(working):
             down += [(0, working[0][0])] + [(before[1], after[0]) for before, after in pairwise(working)]
             if not shifts.weekly and working[-1][1] < NEVER:
                 last = max(working[-1][1] if last is None else min(last, working[-1][1]), 0)
@@ -90,6 +121,13 @@ class Timetable:
         ]
         around_the_clock = shifts.weekly and not stops and not found
         return found if last is None or around_the_clock else [*found, (last, None)]
+
+    def _joined(self, shifts: list[tuple[Number, Number]]) -> list[tuple[Number, Number]]:
+        """The stretches of work. People write a shift's last minute, such as 23:59, for its end, and mean no gap."""
+        stretches = list(merged(shifts))
+        joined = list(merged(stretches, self.timeline.length(60))) if self.timeline.start else stretches
+        self._has_joined_shifts |= len(joined) < len(stretches)
+        return joined
 
     def _horizon(
         self, furnaces: list[Furnace], families: Sequence[Family], jobs: Sequence[Job], setup: Number

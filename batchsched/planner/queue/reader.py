@@ -108,7 +108,7 @@ class _QueueReader:
             read_recipes(recipes, table, timeline, loads, names)
         jobs = read_lots(lots, lot_families, recipes, timeline, loads, names)
 
-        timetable = Timetable(timeline, {}, {})
+        timetable = self.timetable = Timetable(timeline, {}, {})
         furnaces = [Furnace(name) for name in names.names]
         if furnace_table:
             furnaces = read_furnaces(furnace_table, names.names, recipes, timeline, loads)
@@ -259,14 +259,18 @@ class _QueueReader:
         try:
             return Instance(families, jobs, capacity, setup, machines=machines, name=Path(grid.file).stem, costs=costs)
         except InputError as error:
-            faults = [self._in_table_terms(fault, furnaces, loads) for fault in error.faults or [error]]
+            faults = [self._in_table_terms(fault, jobs, furnaces, loads) for fault in error.faults or [error]]
             raise combined(faults).at(grid.place) from None
 
-    def _in_table_terms(self, fault: InputError, furnaces: list[Furnace], loads: LoadReader) -> InputError:
+    def _in_table_terms(
+        self, fault: InputError, jobs: list[Job], furnaces: list[Furnace], loads: LoadReader
+    ) -> InputError:
         """One of the model's faults, with the lot's row for the job's index and with remedies that suit the tables."""
         match fault.field:
             case ("jobs", int(index)):
                 fault = replace(fault, place=f"row {self.lots.grid.row_numbers[index]}")
+                if fault.code == NEVER_UP:
+                    fault = self.timetable.explained(fault, jobs[index], furnaces)
         if fault.code == TOO_LARGE:
             return replace(fault, aside=loads.aside)
         if fault.code == NEVER_UP and (down := [furnace.name for furnace in furnaces if furnace.is_down]):

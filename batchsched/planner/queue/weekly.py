@@ -106,11 +106,11 @@ def expanded(pattern: Iterable[Weekly], first: datetime, last: datetime) -> list
     return list(merged((begin, end) for begin, end, since in spans if begin >= since))
 
 
-def merged(spans: Iterable[tuple[Any, Any]]) -> Iterator[tuple[Any, Any]]:
-    """The spans in order, with those that overlap or touch joined into one."""
+def merged(spans: Iterable[tuple[Any, Any]], gap: Any = None) -> Iterator[tuple[Any, Any]]:
+    """The spans in order, with those joined into one that overlap, touch, or are at most `gap` apart."""
     current = None
     for begin, end in sorted(spans):
-        if current and begin <= current[1]:
+        if current and begin <= (current[1] + gap if gap else current[1]):
             current = current[0], max(current[1], end)
         else:
             if current:
