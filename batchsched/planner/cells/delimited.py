@@ -4,29 +4,32 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import count, islice
 
 from batchsched.errors import InputError
 from batchsched.planner.cells.grid import ROWS_ABOVE_HEADER, HeaderScore
-from batchsched.planner.cells.sheet import MOST_ROWS, Rows
+from batchsched.planner.cells.sheet import LAST_ROW, SPACES, Rows, limited_rows
 
 DELIMITERS = ",;\t|"
 
 
 def delimited_rows(text: str, score: HeaderScore) -> tuple[Rows, str]:
     """The rows, and the delimiter that gives the best header."""
-    if text.count("\n") > MOST_ROWS:
-        raise InputError(f"the file is past the limit of {MOST_ROWS:,} rows", remedy="split it")
     delimiter = _delimiter(text, score)
-    return list(_parsed(text, delimiter)), delimiter
+    # A spreadsheet may write a million blank rows after the table.
+    end = text.find("\n", len(text.rstrip(delimiter + SPACES)))
+    text = f"{text}\n" if end < 0 else text[: end + 1]
+    if text.count("\n") > LAST_ROW:
+        raise InputError(f"the file is past the limit of {LAST_ROW:,} lines", remedy="split it")
+    return limited_rows(_parsed(text, delimiter)), delimiter
 
 
 def _parsed(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str]]:
-    """The rows of the text. With `strict`, a quote that is never closed is an error."""
+    """The rows of the text. With `strict`, a stray quote is an error."""
     lines = io.StringIO(text).readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    # The reader would take the rest of the file into a cell whose quote is never closed.
-    for number in range(1, MOST_ROWS + 2):
+    width = 0
+    for number in count(1):
         first = reader.line_num
         try:
             row = next(reader, None)
@@ -36,8 +39,18 @@ def _parsed(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str
             row = []
         if row is None:
             return
-        if strict and reader.line_num > first + 1 and _swallows_rows(lines[first : reader.line_num], row, delimiter):
-            raise _open_quote(number)
+        # The reader takes all from a stray quote up to the next quote into one cell.
+        if strict and '"' in lines[first]:
+            own = lines[first : reader.line_num]
+            if _has_ditto_marks(own, row, delimiter, width):
+                raise InputError(
+                    'a lone quote (") stands for a cell, and would take in the cells after it',
+                    place=f"row {number}",
+                    remedy="type the value in place of each ditto mark",
+                )
+            if _swallows_rows(own, row, delimiter, width) if len(own) > 1 else _is_left_open(row[-1], delimiter):
+                raise _open_quote(number)
+        width = max(width, len(row))
         yield row
 
 
@@ -45,7 +58,25 @@ def _open_quote(number: int) -> InputError:
     return InputError("a quote is opened and never closed", place=f"row {number}", remedy="close it, or remove it")
 
 
-def _swallows_rows(lines: list[str], row: list[str], delimiter: str) -> bool:
+def _has_ditto_marks(lines: list[str], row: list[str], delimiter: str, width: int) -> bool:
+    """Whether a quote that stands alone in its cell was taken to open a text. `width` is that of the rows above."""
+    if len(lines) == 1 and len(row) >= width:
+        return False
+    cells = [[cell.strip(SPACES) for cell in line.split(delimiter)] for line in lines]
+    if '"' not in cells[0] or sum(line.count('"') for line in cells) < 2:
+        return False
+    if len(lines) == 1:
+        return len(row) < len(cells[0]) <= width
+    # A real text may begin and end with a line break, but then its lines are not as wide as rows.
+    return min(len(cells[0]), len(cells[-1])) >= max(min(len(row), width) - 1, 3)
+
+
+def _is_left_open(cell: str, delimiter: str) -> bool:
+    """Whether the last cell of a row of one line runs to the end of the file, and holds other cells or nothing."""
+    return cell.endswith("\n") and (delimiter in cell or not cell.strip(SPACES))
+
+
+def _swallows_rows(lines: list[str], row: list[str], delimiter: str, width: int) -> bool:
     """Whether a row of several lines has taken in the rows after it, because a quote was left open.
 
     A cell may have several lines if its quote is closed properly, and its lines have fewer delimiters than a row.
@@ -53,6 +84,10 @@ def _swallows_rows(lines: list[str], row: list[str], delimiter: str) -> bool:
     inner = [line for cell in row for line in cell.split("\n")[1:]]
     widest = max((line.count(delimiter) for line in inner), default=0)
     if len(inner) >= ROWS_ABOVE_HEADER or widest >= max(len(row) - 1, 3):
+        return True
+    # A stray quote may be closed by another in a later row, such as an inch mark. Then both lines are whole rows.
+    whole = max(min(len(row), width or len(row)) - 1, 2)
+    if lines[0].count(delimiter) >= whole and lines[-1].count(delimiter) >= whole:
         return True
     try:
         list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))

@@ -9,10 +9,9 @@ from operator import itemgetter
 from typing import Any
 
 from batchsched.errors import shown
-from batchsched.planner.cells.sheet import EXCEL_EPOCH, Padded, Rows, Sheet
+from batchsched.planner.cells.sheet import EXCEL_EPOCH, SPACES, Padded, Rows, Sheet
 
 ROWS_ABOVE_HEADER = 100
-SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff"
 
 # Says how much a row looks like the header; 0 if not at all.
 HeaderScore = Callable[[Sequence[Any]], int]

@@ -1,6 +1,7 @@
 """A sheet's values, with what else a person sees in it: hidden rows, struck-out cells and number formats."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
@@ -8,8 +9,10 @@ from typing import Any
 
 from batchsched.errors import InputError, shown
 
-MOST_ROWS = 210_000
-MOST_CELLS = 20_000_000
+MOST_ROWS = 210_000  # that are not blank
+# These two count blanks too, which take memory. The last row is past that of any spreadsheet.
+LAST_ROW, MOST_CELLS = 2_000_000, 20_000_000
+SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff"
 UNSAVED_FORMULA = "#formula without a saved result"
 # The day that a workbook stores as 0, in the usual date system and in the 1904 one.
 EXCEL_EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)
@@ -85,8 +88,26 @@ def check_extent(name: str, height: int, width: int) -> None:
 
     calamine allocates the whole rectangle, so one stray cell in a far corner would exhaust memory.
     """
-    if height > MOST_ROWS or height * width > MOST_CELLS:
+    if height > LAST_ROW or height * width > MOST_CELLS:
         raise InputError(
-            f"sheet {shown(name)} is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells",
-            remedy="split it, or clear stray cells far from the table",
+            f"sheet {shown(name)} reaches to row {height:,} and column {width:,}, which is past the limit of "
+            f"{LAST_ROW:,} rows or {MOST_CELLS:,} cells",
+            remedy="clear stray cells far from the table, or split it",
         )
+
+
+def limited_rows(rows: Iterable[list[Any]]) -> Rows:
+    """The rows up to the last that is not blank. It refuses too many, among which the blank ones do not count."""
+    kept: Rows = []
+    filled = blanks = 0
+    for row in rows:
+        if not any(cell.strip(SPACES) if type(cell) is str else True for cell in row):
+            blanks += 1
+            continue
+        if (filled := filled + 1) > MOST_ROWS:
+            raise InputError(f"the table is past the limit of {MOST_ROWS:,} rows", remedy="split it")
+        if blanks:
+            kept += [[] for _ in range(blanks)]
+            blanks = 0
+        kept.append(row)
+    return kept

@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
-from batchsched.errors import InputError, shown, suggestion
-from batchsched.planner.cells.sheet import Sheet
+from batchsched.errors import InputError, located, shown, suggestion
+from batchsched.planner.cells.sheet import Sheet, limited_rows
 
 LARGEST_UNPACKED = 500_000_000
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -69,8 +69,10 @@ def _opened(content: bytes) -> Book:
 def _sheets(book: Book, choose: SheetChoice) -> Iterator[Sheet]:
     for name in choose(book.visible):
         sheet = book.sheet(name)
+        with located(f"sheet {shown(name)}"):
+            rows = limited_rows(sheet.rows)
         sheet.rows = [
             [unicodedata.normalize("NFC", cell) if type(cell) is str and not cell.isascii() else cell for cell in row]
-            for row in sheet.rows
+            for row in rows
         ]
         yield sheet

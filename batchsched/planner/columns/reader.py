@@ -21,6 +21,9 @@ REQUIRED: Any = object()  # given as the value of a blank cell, it makes a blank
 # Faults are listed in the order of their rows. These stand in for the row of a fault that has none.
 FIRST, LAST = 0, 10**9
 ERROR_VALUE = re.compile(r"#(N/A|NV|(REF|NAME|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT)[!?])")
+DITTO_MARKS = frozenset(
+    ['"', "''", "〃", "″", "“", "”", "„", '-"-', "-„-", "ditto", "Ditto", "dito", "dto.", "同上", "상동"]
+)
 
 
 def notation_of(
@@ -43,6 +46,8 @@ def _read(cell: Any, read: Callable[[Any], Value], blank: Any) -> Value:
         if blank is not REQUIRED:
             return blank
         raise InputError("is blank", remedy="fill it in, or delete the row")
+    if cell in DITTO_MARKS:
+        raise InputError("is a ditto mark", value=shown(cell), remedy="type the value that it stands for")
     if type(cell) is str and cell[0] == "#":
         if cell == UNSAVED_FORMULA:
             raise InputError(
