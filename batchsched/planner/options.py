@@ -115,11 +115,15 @@ def _setup(given: Any) -> Any:
 
 def date_text(given: Any) -> str:
     """A date as text. A zone is written by its name, which unlike its offset tells when the clocks change."""
-    if isinstance(given, datetime) and not given.fold:
-        zone = str(getattr(given.tzinfo, "key", given.tzinfo))
-        if "/" in zone:
-            return f"{given:%Y-%m-%d %H:%M:%S} {zone}"
-    return str(given)
+    from batchsched.planner.cells.zones import with_standard_zone
+
+    if not isinstance(given, datetime) or given.tzinfo is None:
+        return str(given)
+    moment = with_standard_zone(given)
+    zone = getattr(moment.tzinfo, "key", None) or ""
+    # A name does not tell the second 02:30 of a night from the first.
+    is_second = moment.utcoffset() != moment.replace(fold=0).utcoffset()
+    return f"{moment:%Y-%m-%d %H:%M:%S} {zone}" if "/" in zone and not is_second else str(moment)
 
 
 def _time_unit(given: Any) -> str:

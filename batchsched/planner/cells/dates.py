@@ -5,33 +5,26 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import lru_cache
+from datetime import date, datetime, time, timedelta
+from functools import cached_property, lru_cache
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from dateutil import parser
 
 from batchsched.errors import InputError, shown
-from batchsched.planner.messages import Ambiguous
+from batchsched.planner.cells.date_order import are_few, only_plausible_order
+from batchsched.planner.cells.zones import zone_named
+from batchsched.planner.messages import Ambiguous, caution
 from batchsched.planner.vocabulary import meaning
 
 ORDERS = ("dmy", "mdy", "ymd")
-# The usual offsets of these abbreviations, unless the start's own zone uses the same one. CST and IST are missing,
-# since each stands for several zones.
-ZONE_HOURS = {
-    "KST": 9,
-    "JST": 9,
-    "SGT": 8,
-    "HKT": 8,
-    "CET": 1,
-    "CEST": 2,
-    "EST": -5,
-    "EDT": -4,
-    "PST": -8,
-    "PDT": -7,
-}
 
+# `fromisoformat` is fast, but gets only these forms: it skips text before an offset, and takes any offset below a day.
+# Only the offsets of long ago have seconds.
+_ISO = re.compile(
+    r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+](?:0\d|1[0-3]):[0-5]\d)?"
+    r"|[01]\d{3}-\d\d-\d\d[ T]\d\d:\d\d:\d\d[-+]\d\d:\d\d:\d\d"
+)
 _NUMERIC = re.compile(
     r"(\d{1,4})\s*([-./년年])\s*(\d{1,2})\s*[-./월月]\s*(\d{4}|\d{1,2})(?!\d|:\d\d(?:$|\s))\s*[.일日]?[-T:_,\s]*(.*)"
 )
@@ -42,10 +35,14 @@ MONTH_NAME = re.compile(
     re.IGNORECASE,
 )
 _SHORT_YEAR = re.compile(r"(\d\d)[-\s./]*([a-z]{3,9})[-\s./]*(\d\d)", re.IGNORECASE)
-_OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([-+])(\d\d?):?([0-5]\d)?)?")
 _TIME = re.compile(
     r"(\d\d?)(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:](\d{1,9}))?)?)?\s*(?:([ap])\.?m\b\.?)?\s*(.*)", re.IGNORECASE
 )
+# The end of a text that may be a range of hours as well as a time with an offset: 08:00-12:00, 8:00-12 or 0800-1200.
+_RANGE_OR_OFFSET = re.compile(
+    r"(?<![\d:.T])(?:(\d\d?)[:.](\d\d)( ?[ap]m)?-(\d\d?)(?::(\d\d))?|(\d\d)(\d\d)()-(\d\d)(\d\d))$", re.IGNORECASE
+)
+_RANGE_END = re.compile(r"(?:[-–—~〜/]|to|bis|until)\s*\d.*", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"([A-Za-z]{3} +\d\d?) (\d\d?:\d\d\S*(?: [A-Z]{3,4})?) (\d{4})")
 _DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"[^\W\d_]+")
@@ -98,19 +95,6 @@ def _in_english(match: re.Match[str]) -> str:
     return " " if english == "at" else f" {english} " if english in ("am", "pm") else english or word
 
 
-def zone_named(text: str) -> tzinfo | None:
-    """The time zone that an abbreviation, an offset or a name such as Europe/Berlin stands for, or None."""
-    text = text.strip(" ()[]")
-    if text in ZONE_HOURS:
-        return timezone(timedelta(hours=ZONE_HOURS[text]))
-    if text and (offset := _OFFSET.fullmatch(text.upper())):
-        size = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
-        return None if size > timedelta(hours=14) else timezone(-size if offset[1] == "-" else size) if size else UTC
-    with suppress(KeyError, ValueError, OSError):
-        return ZoneInfo(text) if "/" in text else None
-    return None
-
-
 def from_excel_serial(days: float, epoch: datetime) -> datetime:
     """The moment that a spreadsheet stores as a number of days since its epoch."""
     if not 61 <= days < 2_957_000:
@@ -142,13 +126,27 @@ def clock_of(cell: Any) -> timedelta | None:
 
 
 class Dates:
-    """Reads the dates of one file. Whether 03/04/2026 is in March or in April follows from its other dates."""
+    """Reads the dates of one file. Whether 03/04/2026 is in March or in April follows from its other dates.
+
+    Attributes:
+        order_used: The order of day, month and year in which dates were read, once that has made a difference.
+        told_by_start: A date and the day that it was read as, if only the plan's start told the order.
+    """
 
     def __init__(self, cells: Iterable[Any], order: str | None = None) -> None:
         self._cells, self._given = cells, order
         self._orders: list[str] | None = [order] if order else None
         self._days: dict[tuple, date] = {}
+        self._near: date | None = None
         self.order_used: str | None = None
+        self.told_by_start: tuple[str, date] | None = None
+
+    def expect_near(self, start: datetime) -> None:
+        """Let the start tell the order of day and month, where the dates do not and only one order is plausible.
+
+        This suits lots. It does not suit stops, which may well be on the third of every month.
+        """
+        self._near = start.date()
 
     def moment(self, cell: Any, start: datetime | None = None) -> datetime:
         """Read a cell as a date and time.
@@ -160,7 +158,7 @@ class Dates:
         if isinstance(cell, date):
             return datetime.combine(cell, time())
         try:
-            if len(cell) > 15 and cell[10] in " T" and cell[13] == ":":
+            if _ISO.fullmatch(cell):
                 with suppress(ValueError):
                     return datetime.fromisoformat(cell)
             text = _plain(cell[:100])
@@ -180,6 +178,30 @@ class Dates:
             raise InputError(
                 "is not a valid date", value=shown(cell), remedy="write it like 2026-03-02 14:30"
             ) from None
+
+    def check_offset(self, cell: Any, moment: datetime, start: datetime | None) -> None:
+        """Refuse a cell that was read as `moment` with an offset, if it may as well be a range such as 08:00-12:00.
+
+        It is an offset if the start's zone has it, or if another date has it that cannot be a range.
+        """
+        if not (moment.tzinfo and type(cell) is str and _may_be_range(cell)):
+            return
+        own = (start.utcoffset(), moment.replace(tzinfo=start.tzinfo).utcoffset()) if start else ()
+        if moment.utcoffset() not in own and cell.rpartition("-")[2] not in self._sure_offsets:
+            raise InputError(
+                "may be a range of hours, or a time with an offset from UTC",
+                value=shown(cell),
+                remedy="write the one time that counts, or end --start with the same offset if it is one",
+            )
+
+    @cached_property
+    def _texts(self) -> set[str]:
+        return {cell for cell in self._cells if type(cell) is str}
+
+    @cached_property
+    def _sure_offsets(self) -> set[str]:
+        """What follows the last minus sign, in each text that cannot be a range of hours."""
+        return {text.rpartition("-")[2] for text in self._texts if not _may_be_range(text)}
 
     def _spelled_day(self, text: str, start: datetime | None) -> date:
         """Read a day with the name of its month. In 02-Mar-26, either number may be the year."""
@@ -210,10 +232,14 @@ class Dates:
 
     def _day_by_others(self, cell: str, parts: tuple[str, str, str], separator: str) -> date:
         """Read a day whose order of day, month and year has to be told from the file's other dates."""
-        days = {day: order for order in self._possible_orders() if (day := _valid_date(parts, order))}
-        if len(days) > 1 and separator == "." and len(parts[2]) == 4:
-            days = {_date(parts, "dmy"): "dmy"}  # nobody writes the month first with dots
-        if len(days) > 1:
+        orders = [order for order in self._possible_orders() if _valid_date(parts, order)]
+        if len(orders) > 1 and separator == "." and len(parts[2]) == 4:
+            orders = ["dmy"]  # nobody writes the month first with dots
+        days = {_date(parts, order): order for order in orders}
+        if len(days) > 1 and (plausible := self._order_near_start()) in orders:
+            orders = [plausible]
+            self._keep_example(cell, _date(parts, plausible), days)
+        elif len(days) > 1:
             readings = " or ".join(f"--dates {order} ({day:%d %b %Y})" for day, order in days.items())
             raise Ambiguous(
                 "is ambiguous, and the other dates do not settle it",
@@ -223,17 +249,43 @@ class Dates:
             )
         if not days:
             raise ValueError
-        ((day, self.order_used),) = days.items()
-        return day
+        if len(orders) == 1:  # 3/3/2026 shows no order
+            self.order_used = orders[0]
+        return _date(parts, orders[0])
+
+    def _keep_example(self, cell: str, day: date, readings: dict[date, str]) -> None:
+        """Keep the first date whose order the start told, and warn if few dates bear that order out."""
+        if self.told_by_start:
+            return
+        self.told_by_start = cell, day
+        if are_few(self._readings()[readings[day]], day):
+            others = " or ".join(
+                f"--dates {order} for {each:%d %b %Y}" for each, order in readings.items() if each != day
+            )
+            caution(f"{shown(cell)} is taken for {day:%d %b %Y}, but few dates bear that out; give {others}.")
+
+    def _order_near_start(self) -> str:
+        """The only order that puts the file's dates near the start, or "" if there is no such one."""
+        return (self._near and only_plausible_order(self._readings(), self._near)) or ""
+
+    def _readings(self) -> dict[str, set[date]]:
+        """The distinct days that each possible order makes of the file's dates."""
+        return {
+            order: {day for parts in self._spellings if (day := _valid_date(parts, order))}
+            for order in self._possible_orders()
+        }
+
+    @cached_property
+    def _spellings(self) -> set[tuple[str, str, str]]:
+        """The three numbers of each date that does not begin with its whole year."""
+        matches = (_NUMERIC.match(text) or _NUMERIC.match(_plain(text[:100])) for text in self._texts)
+        return {(match[1], match[3], match[4]) for match in matches if match and len(match[1]) <= 2}
 
     def _possible_orders(self) -> list[str]:
         """The orders of day, month and year in which all the file's dates are valid."""
         if self._orders is None:
-            texts = (cell for cell in set(self._cells) if type(cell) is str)
-            matches = (_NUMERIC.match(text) or _NUMERIC.match(_plain(text[:100])) for text in texts)
-            spellings = {(match[1], match[3], match[4]) for match in matches if match and len(match[1]) <= 2}
             # A date that is valid in no order is a typing error, and says nothing about the order.
-            valid = {parts: [order for order in ORDERS if _valid_date(parts, order)] for parts in spellings}
+            valid = {parts: [order for order in ORDERS if _valid_date(parts, order)] for parts in self._spellings}
             self._orders = [order for order in ORDERS if all(order in some for some in valid.values() if some)]
             if not self._orders:
                 self._orders = None
@@ -276,6 +328,15 @@ def _time_of_day(text: str) -> tuple[time, bool, str]:
     return time(0 if midnight else hour, minute, second, int((parts[4] or "").ljust(6, "0")[:6])), midnight, parts[6]
 
 
+def _may_be_range(text: str) -> bool:
+    """Whether a text ends like a range of hours within one day, or like a night of at most 12 hours."""
+    if not (found := _RANGE_OR_OFFSET.search(text[:100])):
+        return False
+    hour, minute, half, last_hour, last_minute = found.groups()[:5] if found[1] else found.groups()[5:]
+    begin, end = 60 * int(hour) + int(minute), 60 * int(last_hour) + int(last_minute or 0)
+    return bool(half) or end > begin or begin - end >= 12 * 60
+
+
 def _zoned(moment: datetime, name: str, start: datetime | None) -> datetime:
     """The moment in the named zone. An abbreviation that the start's zone uses means that zone."""
     if start and start.tzinfo:
@@ -290,6 +351,10 @@ def _zoned(moment: datetime, name: str, start: datetime | None) -> datetime:
             value=shown(name),
             remedy="end --start with the name of yours, such as America/Chicago, or write an offset such as +09:00",
             code="zone name",
+        )
+    if _RANGE_END.fullmatch(name):
+        raise InputError(
+            f"{shown(name)} after {moment:%H:%M} makes it a range of hours", remedy="write the one time that counts"
         )
     raise InputError("is not a known time zone", value=shown(name), remedy="write an offset such as +09:00")
 

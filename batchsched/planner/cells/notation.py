@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
+from batchsched.errors import shown
 from batchsched.planner.cells.dates import ORDERS, Dates
 from batchsched.planner.cells.quantities import Numerals
 
@@ -60,4 +61,8 @@ class Notation:
         if self.numerals.assumed_comma:
             yield "commas are read as decimal commas; --decimal point says otherwise."
         if self.dates.order_used:
-            yield f"dates are read as {ORDER_NAMES[self.dates.order_used]}; --dates says otherwise."
+            reason = ""
+            if self.dates.told_by_start:
+                text, day = self.dates.told_by_start
+                reason = f", which alone puts them near the start ({shown(text)} is {day:%d %b %Y})"
+            yield f"dates are read as {ORDER_NAMES[self.dates.order_used]}{reason}; --dates says otherwise."

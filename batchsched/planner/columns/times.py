@@ -8,10 +8,11 @@ from typing import Any
 
 from batchsched.errors import InputError, shown
 from batchsched.model.numbers import Number, exact
-from batchsched.planner.cells.dates import MONTH_NAME, clock_of, has_time, is_date, zone_named
+from batchsched.planner.cells.dates import MONTH_NAME, clock_of, has_time, is_date
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.cells.notation import Notation
 from batchsched.planner.cells.quantities import SECONDS_IN, Duration, unit_named
+from batchsched.planner.cells.zones import zone_named
 from batchsched.planner.columns.headers import Column
 from batchsched.planner.columns.numeric_dates import numeric_date_reader
 from batchsched.planner.columns.reader import FIRST, REQUIRED, ColumnReader
@@ -132,6 +133,7 @@ def points(
             return blank
         if dated and is_date(cell):
             moment = notation.dates.moment(cell, timeline.start)
+            notation.dates.check_offset(cell, moment, timeline.start)
         # Where a blank means "from the start", so may 0.
         elif blank == 0 and (cell in (0, "0") or (type(cell) is str and not cell[0].isdigit() and says(cell, "now"))):
             return 0
@@ -143,10 +145,13 @@ def points(
             )
         else:
             return duration(cell, notation, timeline, column.bracket)
+        moment = moment.replace(tzinfo=zone) if zone and not moment.tzinfo else moment
         if not (moment.hour or moment.minute) and (all_midnight or not has_time(cell)):
             reader.bare_dates.add(column)
             moment += day_time if day_time and moment.year < 9999 else timedelta()
-        return _offset(timeline, cell, moment.replace(tzinfo=zone) if zone and not moment.tzinfo else moment)
+        elif timeline.start and timeline.start.tzinfo:
+            check_exists(moment if moment.tzinfo else moment.replace(tzinfo=timeline.start.tzinfo))
+        return _offset(timeline, cell, moment)
 
     return reader.values(column, read, blank)
 
@@ -159,7 +164,12 @@ def _is_midnight(cell: Any, notation: Notation) -> bool:
 
 
 def check_exists(moment: datetime) -> None:
-    """Refuse a moment in the hour that is skipped when the clocks go forward."""
+    """Refuse a moment in the hour that is skipped when the clocks go forward.
+
+    A midnight passes. It stands for the first moment of its day, which is what Python makes of a skipped one.
+    """
+    if moment.time() == time():
+        return
     if moment.tzinfo and moment.replace(fold=0).utcoffset() < moment.replace(fold=1).utcoffset():  # type: ignore[operator]
         raise InputError(
             f"{moment:%Y-%m-%d %H:%M} does not exist in {moment.tzinfo}, since the clocks go forward then",
@@ -183,8 +193,6 @@ def _offset(timeline: Timeline, cell: Any, moment: datetime) -> Number:
             remedy=f'give it one, such as --start "{start:%Y-%m-%d %H:%M}{moment:%z}"',
             code="zone of the start",
         )
-    if start.tzinfo:
-        check_exists(moment if moment.tzinfo else moment.replace(tzinfo=start.tzinfo))
     try:
         return timeline.offset(moment)
     except OverflowError:

@@ -1,13 +1,13 @@
 """Settles a queue's time unit and start, from the options, its headers and its cells."""
 
-import os
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from typing import Any
 
 from batchsched.errors import InputError, located, shown
-from batchsched.planner.cells.dates import is_date, zone_named
+from batchsched.planner.cells.dates import is_date
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.cells.quantities import Duration, Numerals, unit_named
+from batchsched.planner.cells.zones import local_zone, zone_named
 from batchsched.planner.columns.headers import Column
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import check_exists
@@ -46,10 +46,11 @@ def timeline_of(lots: Table, recipes: list[Table]) -> Timeline:
 
 
 def start_of(lots: Table) -> datetime | None:
-    """The moment that --start gives, or None without that option."""
-    text = lots.options.start
+    """The moment that --start gives, or None without that option. From then on the lots' dates are expected near it."""
+    if lots.options.start is None:
+        return None
     with located("--start"):
-        return None if text is None else _start(text.strip(), lots, _point_columns(lots))
+        return _start(lots.options.start.strip(), lots, _point_columns(lots))
 
 
 def _point_columns(lots: Table) -> list[Column]:
@@ -59,25 +60,21 @@ def _point_columns(lots: Table) -> list[Column]:
 def _start(text: str, lots: Table, points: list[Column]) -> datetime:
     word, _, zone_name = text.partition(" ")
     if word.casefold() == "now" and (not zone_name or zone_named(zone_name)):
-        zone = zone_named(zone_name) or (_local_zone() if _zones(lots, points) - {None} else None)
+        lots.reader.notation.dates.expect_near(datetime.now())
+        zone = zone_named(zone_name) or (local_zone() if _zones(lots, points) - {None} else None)
         return datetime.now(zone).replace(second=0, microsecond=0)
     if not is_date(text):
         raise InputError("is not a date", value=shown(text), remedy='write it like "2026-03-02 06:00", or now')
     start = lots.reader.notation.dates.moment(text)
     if not 1900 < start.year < 9000:
         raise InputError("is off the calendar", value=shown(text), remedy="check its year")
+    lots.reader.notation.dates.expect_near(start)
     if start.tzinfo is None and len(zones := _zones(lots, points)) == 1 and None not in zones:
         start = start.replace(tzinfo=zones.pop())
         note(f"--start is taken to be in {start:%Z}, as the file's dates are; add an offset to it if it is not.")
     check_exists(start)
-    return start
-
-
-def _local_zone() -> tzinfo | None:
-    """This computer's time zone, by its name if that is known, since an offset does not tell when the clocks change."""
-    name = os.environ.get("TZ") or os.path.realpath("/etc/localtime")
-    zone = zone_named(name.lstrip(":").rpartition("zoneinfo/")[2]) if "/" in name else None
-    return zone or datetime.now().astimezone().tzinfo
+    # This turns a midnight that the clocks skip into the time that they show.
+    return start.astimezone(UTC).astimezone(start.tzinfo) if start.tzinfo else start
 
 
 def _unit_of_cells(cells: set[Any], numerals: Numerals) -> str | None:
@@ -102,13 +99,14 @@ def _zones(lots: Table, columns: list[Column]) -> set[tzinfo | None]:
 
     A column is read only until a date has no zone or a second zone is found, since callers need to know no more.
     """
-    zones = set()
+    zones, dates = set(), lots.reader.notation.dates
     for column in columns:
         for cell in filter(is_date, dict.fromkeys(lots.cells(column))):
             try:
-                zones.add(zone := lots.reader.notation.dates.moment(cell).tzinfo or zone_named(column.bracket))
+                dates.check_offset(cell, moment := dates.moment(cell), None)
             except InputError:
                 continue
+            zones.add(zone := moment.tzinfo or zone_named(column.bracket))
             if zone is None or len(zones) > 1:
                 break
     return zones

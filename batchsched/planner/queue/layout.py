@@ -9,9 +9,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from batchsched.planner.cells.dates import clock_of, is_date, zone_named
+from batchsched.planner.cells.dates import clock_of, is_date
 from batchsched.planner.cells.grid import Grid, cell_text
 from batchsched.planner.cells.quantities import unit_named
+from batchsched.planner.cells.zones import zone_named
 from batchsched.planner.columns.headers import LOAD_FIELDS, Column, Headers, columns_of, joined, split_title
 from batchsched.planner.columns.kinds import DURATION_FIELDS, NAME_FIELDS, POINT_FIELDS
 from batchsched.planner.columns.numeric_dates import military_time
