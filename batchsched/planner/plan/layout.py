@@ -29,6 +29,8 @@ PLAN_HEADERS = {
 FACT_HEADERS = {name: (name.replace(" ", ""),) for name in (*TIME_FACTS, *NUMBER_FACTS)}
 RUN_LIST = "run "  # before a machine's name, as the title of the sheet that lists its batches
 LONGEST_SHEET_NAME = 31
+# What a run list says below its rows if its machine has nothing to start.
+NOTHING_TO_START = "No batch is left to start on this machine. Discard its older run lists."
 # How far a file may round a plain number. A third of an hour has no exact decimal, and a workbook holds only floats.
 NUMBER_TOLERANCE = Fraction(1, 10**9)
 

@@ -20,6 +20,7 @@ from batchsched.planner.plan.digests import Key, facts_digest, key_in, place_dig
 from batchsched.planner.plan.layout import (
     FACT_HEADERS,
     KEY,
+    NOTHING_TO_START,
     NUMBER_FACTS,
     NUMBER_TOLERANCE,
     PLAN_FORMAT,
@@ -163,6 +164,7 @@ class TableReader:
                 return bool(text) or ("machine" not in columns or row[columns["machine"].index] != "")
             return self._lots.find(text) in self._lots or any(name in self._lots for name in self._lots.split(text))
 
+        grid = grid.keeping(lambda row: row[0] != NOTHING_TO_START or counts(row))
         kept = grid.keeping(counts)
         if remarks := sorted(set(grid.row_numbers) - set(kept.row_numbers)):
             note(f"{grid.place}: row(s) {some(remarks)} plan no lot, and are taken for remarks.")

@@ -30,6 +30,7 @@ MOST_IN_LEGEND, MOST_LANE_LABELS = 48, 60
 LETTER_INCHES = 0.064  # the width of a letter in a label
 MARK_STYLES: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": "white", "edgecolor": "0.35", "hatch": "//////", "linewidth": 0.3},
+    "started": {"facecolor": (1, 1, 1, 0.55), "edgecolor": "0.45", "hatch": "..", "linewidth": 0.6},
     "still busy": {"facecolor": "0.88", "linewidth": 0},
     "downtime": {"facecolor": "0.8", "edgecolor": "0.5", "hatch": "xxx", "linewidth": 0.8, "zorder": 0.8},
     "has late lots": {"facecolor": LATE, "edgecolor": "white", "linewidth": 0.3},
@@ -67,7 +68,7 @@ def draw_gantt(plan: Plan, path: Path | None = None) -> Figure:
     width = min(max(10, 0.45 * max(map(len, plan.run_lists.values()))), 24)
     names = [f" {label_text(name)}" for name in families]  # the legend hides a name that begins with _
     columns = max(int(width / (LETTER_INCHES * max([*map(len, names), 13]) + 0.75)), 1)
-    height = 1.4 + min(0.5 * len(plan.run_lists) + 0.5, 26) + 0.2 * -(-(len(names) + 5) // columns)
+    height = 1.4 + min(0.5 * len(plan.run_lists) + 0.5, 26) + 0.2 * -(-(len(names) + 6) // columns)
     with drawing(path, (width, height), [plan.queue.instance.name, *running, *plan.run_lists]) as figure:
         chart = _Chart(figure.subplots(), plan)
         chart.draw_batches()
@@ -124,6 +125,7 @@ class _Chart:
                 for run in runs
                 if run.setup
             ],
+            "started": [self.bar_of(run) for run in runs if run.started],
             "still busy": [self.bar(each.name, *span) for each in machines for span in self.plan.busy(each)],
             "downtime": [self.bar(each.name, *span, -0.44, 0.44) for each in machines for span in self.plan.down(each)],
             "has late lots": [self.bar_of(run, 0.35, 0.44) for run in runs if run.late],

@@ -34,7 +34,7 @@ def batches_table(plan: Plan) -> Table:
 
 def run_list(plan: Plan, machine: str) -> Table:
     """Return one machine's batches, with an empty column in which the floor ticks them off."""
-    runs = plan.run_lists[machine]
+    runs = plan.run_lists.get(machine, [])
     columns = ["batch", "family", "setup", "start", "end", "size", "capacity", "jobs"]
     if any(run.breached for run in runs):
         columns.append("breach")

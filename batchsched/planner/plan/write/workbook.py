@@ -26,10 +26,14 @@ LINE_POINTS, TALLEST_ROW = 15, 409
 WARNING_COLUMNS = ("late", "tardiness", "breach")
 ROLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "text_wrap": False},
+    "identity": {"font_size": 10},
+    "remark": {"bold": True, "text_wrap": False},
     "header": {"bold": True, "bg_color": "#E3E8EE", "text_wrap": False},
     "warning": {"bold": True, "font_color": "#C00000"},
     "plain": {},
 }
+# For the rows of batches that had started. It shows on paper too, and is no strikethrough, which `check` questions.
+STARTED_LOOK = {"italic": True, "bg_color": "#D9D9D9"}
 NUMBER_FORMATS = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", time: "hh:mm:ss", timedelta: "[h]:mm:ss"}
 
 
@@ -38,10 +42,12 @@ class OutputSheet(NamedTuple):
     table: Table
     heading: str  # for the top of each printed page
     widest: int = 50  # letters in a column, past which its text wraps
-    titled: bool = False  # the heading stands above the table too
+    titled: bool = False  # the heading and the plan's identity stand above the table too
+    remark: str = ""  # stands below the table
 
 
-def write_workbook(path: Path, sheets: Iterable[OutputSheet]) -> None:
+def write_workbook(path: Path, sheets: Iterable[OutputSheet], identity: str) -> None:
+    """Write the sheets. `identity` says which plan they are from, and is on every printed page."""
     from xlsxwriter import Workbook
 
     with replacing(path) as draft:
@@ -49,14 +55,14 @@ def write_workbook(path: Path, sheets: Iterable[OutputSheet]) -> None:
         book = Workbook(content, {"in_memory": True, "nan_inf_to_errors": True})
 
         @cache
-        def style(role: str, ruled: bool, kind: type) -> Any:
+        def style(role: str, ruled: bool, started: bool, kind: type) -> Any:
             common = {
                 "align": "left",
                 "valign": "top",
                 "text_wrap": kind is str,
                 "top": int(ruled),
                 "top_color": "#999999",
-            }
+            } | (STARTED_LOOK if started else {})
             return book.add_format(common | {"num_format": NUMBER_FORMATS.get(kind, "General")} | ROLES[role])
 
         for sheet in sheets:
@@ -64,13 +70,16 @@ def write_workbook(path: Path, sheets: Iterable[OutputSheet]) -> None:
             sheet = sheet._replace(table=[list(map(_storable, row)) for row in sheet.table])
             columns = zip(*sheet.table[:2000], strict=True)
             widths = [min(max(map(_width, column)), sheet.widest) + 2 for column in columns]
-            _lay_out(page, sheet, widths)
+            _lay_out(page, sheet, widths, identity)
+            if sheet.titled:
+                large, small = (style(role, False, False, str) for role in ("title", "identity"))
+                page.write_rich_string(0, 0, large, printable(sheet.heading), small, f"    {identity}", large)
             _fill(page, sheet, widths, style)
         book.close()
         draft.write_bytes(content.getbuffer())
 
 
-def _lay_out(page: Any, sheet: OutputSheet, widths: list[int]) -> None:
+def _lay_out(page: Any, sheet: OutputSheet, widths: list[int], identity: str) -> None:
     """Set a sheet's columns and frozen rows, and how it prints."""
     for index, (title, width) in enumerate(zip(sheet.table[0], widths, strict=True)):
         page.set_column(index, index, width, None, {"hidden": title == KEY})
@@ -83,31 +92,42 @@ def _lay_out(page: Any, sheet: OutputSheet, widths: list[int]) -> None:
     page.fit_to_pages(1, 0)
     page.set_margins(left=0.4, right=0.4)
     if not sheet.titled:
-        page.set_header("&L" + printable(sheet.heading)[:120].replace("&", "+"))  # & begins a code of Excel's
-    page.set_footer("&R&A, page &P of &N")
+        page.set_header(f"&L{_margin_text(sheet.heading)}")
+    page.set_footer(f"&L{_margin_text(identity)}&R&A, page &P of &N")
 
 
-def _fill(page: Any, sheet: OutputSheet, widths: list[int], style: Callable[[str, bool, type], Any]) -> None:
+def _margin_text(text: str) -> str:
+    """Fit a text to a page's header or footer, where room is short and & begins a code of Excel's."""
+    text = printable(text).replace("&", "+")
+    return text if len(text) <= 120 else f"{text[:60]}…{text[-59:]}"
+
+
+def _fill(page: Any, sheet: OutputSheet, widths: list[int], style: Callable[[str, bool, bool, type], Any]) -> None:
     """Write a sheet's cells, with a line above each row in which the first column changes."""
 
-    def put(row: int, column: int, value: Any, role: str, ruled: bool = False) -> None:
+    def put(row: int, column: int, value: Any, role: str, ruled: bool = False, started: bool = False) -> None:
         # Plain `write` would take text for a formula or a link.
         write = page.write_string if isinstance(value, str) and value else page.write
-        write(row, column, value, style(role, ruled, type(value)))
+        write(row, column, value, style(role, ruled, started, type(value)))
 
     header, *rows = sheet.table
-    if sheet.titled:
-        put(0, 0, printable(sheet.heading), "title")
+    change = header.index("change") if "change" in header else None
     for column, title in enumerate(header):
         put(int(sheet.titled), column, title, "header")
+    started = False
     warns = [title.partition(" (")[0] in WARNING_COLUMNS for title in header]
     for number, (above, row) in enumerate(zip(sheet.table, rows, strict=False), 1 + sheet.titled):
         # Not every spreadsheet fits a row to its wrapped text on opening.
         lines = (_lines(value, width) for value, width in zip(row, widths, strict=True) if type(value) is str)
         if (height := LINE_POINTS * max(lines, default=1)) > LINE_POINTS:
             page.set_row(number, min(height, TALLEST_ROW))
+        ruled = row[0] != above[0]
+        if ruled:  # the rows that follow are of the same batch
+            started = change is not None and row[change] == "started"
         for column, value in enumerate(row):
-            put(number, column, value, "warning" if warns[column] and value else "plain", row[0] != above[0])
+            put(number, column, value, "warning" if warns[column] and value else "plain", ruled, started)
+    if sheet.remark:
+        put(len(sheet.table) + sheet.titled + 1, 0, sheet.remark, "remark")
 
 
 def _storable(value: Any) -> Any:

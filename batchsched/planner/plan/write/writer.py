@@ -9,9 +9,10 @@ from typing import Any
 from batchsched.formats.text import write_csv, write_text
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.plan.digests import fingerprint
-from batchsched.planner.plan.layout import PAST, PLAN_FORMAT, run_list_titles
+from batchsched.planner.plan.layout import NOTHING_TO_START, PAST, PLAN_FORMAT, run_list_titles
 from batchsched.planner.plan.view import Plan
 from batchsched.planner.plan.write.document import past_record, plan_json
+from batchsched.planner.plan.write.identity import identity_of
 from batchsched.planner.plan.write.page import plan_page
 from batchsched.planner.plan.write.summary import breaches, change_text, headline, summary_lines
 from batchsched.planner.plan.write.tables import Table, batches_table, lots_table, run_list
@@ -28,7 +29,7 @@ def write_plan(path: Path, plan: Plan) -> None:
     elif suffix == ".html":
         write_text(path, plan_page(plan))
     elif suffix == ".xlsx":
-        write_workbook(path, _sheets(plan))
+        write_workbook(path, _sheets(plan), str(identity_of(plan)))
     else:
         header, *rows = lots_table(plan)
         table = [[*header, "format"], *([*map(_csv_cell, row), PLAN_FORMAT] for row in rows)]
@@ -47,9 +48,14 @@ def _sheets(plan: Plan) -> Iterator[OutputSheet]:
     yield OutputSheet("batches", batches_table(plan), heading)
     yield OutputSheet("lots", lots_table(plan), heading, widest=36)
     yield OutputSheet("summary", _summary(plan), heading, widest=110)
-    for machine, title in run_list_titles(plan.run_lists).items():
-        if plan.run_lists[machine]:
-            yield OutputSheet(title, run_list(plan, machine), f"Run list for machine {machine}", titled=True)
+    # A machine that the queue no longer has may still hold a list from the old plan.
+    former = [change.before.machine for change in plan.changes or () if change.before]
+    for machine, title in run_list_titles(dict.fromkeys([*plan.run_lists, *former])).items():
+        runs = plan.run_lists.get(machine, [])
+        if runs or plan.numbers:
+            remark = NOTHING_TO_START if all(run.started for run in runs) else ""
+            heading = f"Run list for machine {machine}"
+            yield OutputSheet(title, run_list(plan, machine), heading, titled=True, remark=remark)
 
 
 def _summary(plan: Plan) -> Table:
