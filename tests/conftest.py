@@ -32,7 +32,7 @@ SLOW = (
     "methods/test_without_jit.py",
     "planner/plan/test_replan.py",
     "planner/plan/test_round_trip.py",
-    "planner/plan/write/test_page.py",
+    "planner/plan/write/page/",
     "released/test_program.py",
     "released/test_run_stores.py",
     "reporting/test_answer_first.py",

@@ -1,22 +1,33 @@
-"""Writes a plan as one HTML file that needs no network. It holds the plan as JSON too, to be read back."""
+"""Writes a plan as one HTML file that needs no network. It holds the plan as JSON too, to be read back.
 
+The files in `templates`, `styles` and `scripts` are joined into that one file. The page can be read without its
+scripts, which add the time axis, zooming, the cards, the search and the keys.
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from functools import partial
 from importlib.resources import files
-from typing import Any
 
 from batchsched.formats.text_table import printable
-from batchsched.model import Job
 from batchsched.model.numbers import Number, decimal_text
-from batchsched.planner.columns.timeline import Timeline, comes_twice
-from batchsched.planner.plan.view import FurnaceRun, Plan
+from batchsched.planner.columns.timeline import Timeline, zone_suffix
+from batchsched.planner.plan.view import Plan
 from batchsched.planner.plan.write.colours import colours_of
 from batchsched.planner.plan.write.document import plan_json
+from batchsched.planner.plan.write.identity import identity_of
+from batchsched.planner.plan.write.page.axis import axis_of, clock_changes
+from batchsched.planner.plan.write.page.cards import card_of
+from batchsched.planner.plan.write.page.run_lists import run_lists_of
 from batchsched.planner.plan.write.reasons import late_lots
-from batchsched.planner.plan.write.summary import breaches, change_text, overstay, shortfall, summary_lines
+from batchsched.planner.plan.write.summary import breaches, change_text, shortfall, summary_lines
 
+# A later style overrides an earlier one, and a later script uses the names of the earlier ones.
+STYLES = ("page", "search", "chart", "narrow", "print")
+SCRIPTS = ("page", "axis", "zoom", "card", "jumps", "chart-keys", "lists", "search", "print")
 MOST_ROWS_IN_A_LIST, MOST_IN_LEGEND, MOST_STOPS_IN_A_LANE = 1000, 60, 2000
+HALF_A_YEAR = timedelta(days=183)
 
 
 class _FloorTimeline(Timeline):
@@ -26,22 +37,30 @@ class _FloorTimeline(Timeline):
         point = self.point(offset)
         if not isinstance(point, datetime):
             return decimal_text(point, 4)
-        return f"{point:%a %d %b %H:%M %Z}" if comes_twice(point) else f"{point:%a %d %b %H:%M}"
+        assert self.start
+        year = f" {point.year}" if abs(point - self.start) > HALF_A_YEAR else ""
+        return f"{point:%a %d %b}{year} {point:%H:%M}{zone_suffix(point)}"
 
 
 def plan_page(plan: Plan) -> str:
-    from jinja2 import Environment, StrictUndefined
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    folder, timeline = files(__name__), _FloorTimeline(**vars(plan.queue.timeline))
+    timeline = _FloorTimeline(**vars(plan.queue.timeline))
     plan = replace(plan, queue=replace(plan.queue, timeline=timeline))
     environment = Environment(
+        loader=PackageLoader(__name__),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters.update(when=timeline.point_text, duration=partial(timeline.length_text, places=2))
+    environment.filters.update(
+        when=timeline.point_text,
+        duration=partial(timeline.length_text, places=2),
+        thousands="{:,}".format,
+        css_escaped=lambda text: "".join(f"\\{ord(letter):06x}" for letter in text),
+    )
     begin, end = plan.span
 
     def across(start: Number, stop: Number) -> str:
@@ -53,77 +72,43 @@ def plan_page(plan: Plan) -> str:
     recipes = [family.name for family in plan.queue.instance.families if family.name in running]
     late = list(late_lots(plan))
     reasons = {each.lot.id: each.reason for each in late}
-    template, style, script = (folder.joinpath(f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js"))
-    return environment.from_string(template).render(
+    changes = [(change, change_text(plan, change)) for change in plan.changes or ()]
+    clocks = clock_changes(timeline, begin, end)
+    return environment.get_template("page.html").render(
         plan=plan,
         name=plan.queue.instance.name or "Plan",
+        identity=str(identity_of(plan)),
         zone=f"{timeline.start:%Z}" if timeline.start else "",
         year=timeline.start.year if timeline.start else "",
         summary=summary_lines(plan),
         breaches=list(breaches(plan)),
         late=late,
-        changes=[(change, change_text(plan, change)) for change in plan.changes or ()],
+        changes=changes,
+        run_lists=run_lists_of(plan),
         run_of={job: run for run in plan.runs for job in run.batch.jobs},
         recipes={name: index for index, name in enumerate(recipes)},
         colours=list(map(colours_of, recipes)),
+        clock_changes=clocks,
         across=across,
         shortfall=partial(shortfall, plan),
         most_rows=MOST_ROWS_IN_A_LIST,
         most_in_legend=MOST_IN_LEGEND,
         most_stops=MOST_STOPS_IN_A_LANE,
-        view={"axis": _axis(plan), "runs": {run.number: _card(plan, run, reasons) for run in plan.runs}},
+        view={
+            "axis": axis_of(timeline, begin, end, clocks),
+            "runs": {run.number: card_of(plan, run, reasons) for run in plan.runs},
+            "departed": [
+                {"id": change.job, "text": text, "row": f"change-{row}"}
+                for row, (change, text) in enumerate(changes)
+                if not change.after
+            ],
+        },
         # Escaped, so that no name in the plan can close the script element that holds it.
         document=plan_json(plan, brief=True).replace("<", "\\u003c"),
-        style=style,
-        script=script,
+        style=_joined(f"styles/{name}.css" for name in STYLES),
+        script=_joined(f"scripts/{name}.js" for name in SCRIPTS),
     )
 
 
-def _axis(plan: Plan) -> dict[str, Any]:
-    """Describe the time axis for the script: in plain numbers, or in milliseconds since 1970 with a time zone."""
-    timeline = plan.queue.timeline
-    if not timeline.start:
-        return {"span": list(map(float, plan.span)), "dated": False}
-    moments = (moment.replace(tzinfo=moment.tzinfo or UTC) for moment in map(timeline.moment, plan.span))
-    offset = timeline.start.utcoffset()
-    return {
-        "span": [1000 * moment.timestamp() for moment in moments],
-        "dated": True,
-        "zone": getattr(timeline.start.tzinfo, "key", None),
-        "offset": 1000 * offset.total_seconds() if offset else 0,
-    }
-
-
-def _card(plan: Plan, run: FurnaceRun, reasons: dict[str, str]) -> dict[str, Any]:
-    """Return the text of the card that a batch shows on hover or tap."""
-    timeline, batch = plan.queue.timeline, run.batch
-
-    def row(lot: Job) -> dict[str, str]:
-        change = plan.change_of.get(lot.id)
-        remarks = [
-            reasons.get(lot.id),
-            run.starts_too_late(lot) and f"breach: {overstay(plan, run, lot)}",
-            change and change_text(plan, change),
-        ]
-        facts = {
-            "id": lot.id,
-            "due": timeline.point_text(lot.due),
-            "late": timeline.length_text(batch.end - lot.due, 2) if batch.end > lot.due else "",
-            "remark": "; ".join(remark for remark in remarks if remark),
-        }
-        return {key: text for key, text in facts.items() if text}
-
-    facts = [
-        f"Load {run.load_text}",
-        f"setup {timeline.length_text(run.setup, 2)}" if run.setup else "",
-        plan.news_of(run),
-    ]
-    return {
-        "recipe": batch.family,
-        "lines": [
-            f"Machine {batch.machine}, {timeline.point_text(batch.start)} to {timeline.point_text(batch.end)}",
-            ", ".join(filter(None, facts)),
-            *([f"Breach: it {shortfall(plan, run)}"] if run.short else []),
-        ],
-        "lots": list(map(row, run.lots)),
-    }
+def _joined(paths: Iterable[str]) -> str:
+    return "\n".join(files(__name__).joinpath(path).read_text("utf-8") for path in paths)
