@@ -20,6 +20,7 @@ nav:
   - README.md
   - docs/planner.md
   - docs/plans.md
+  - docs/page.md
   - docs/replanning.md
   - docs/methods.md
   - docs/bounds.md
