@@ -11,10 +11,7 @@ def _run_app() -> None:
     prepare_streams()
     from batchsched.cli.app import run_app
 
-    try:
-        run_app()
-    finally:
-        sys.stdout.flush()  # here, since a failure during Python's own exit gets no message of ours
+    run_app()
 
 
 def main() -> None:

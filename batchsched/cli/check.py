@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from batchsched.cli import inputs, outputs
+from batchsched.cli import inputs, notes, outputs
 from batchsched.errors import InvalidSchedule
 
 
@@ -29,6 +29,7 @@ def check(
     from batchsched.planner.plan.read.reader import read_plan
 
     outputs.check_paths(out, gantt, [file, schedule, *reading.files])
+    notes.hold_warnings()
     queue = reading.queue(file)
     stored = read_plan(schedule, queue, reading.spelling, needs_starts=not retime)
     try:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from batchsched.cli import inputs, outputs
+from batchsched.cli import inputs, notes, outputs
 from batchsched.errors import InputError
 
 
@@ -49,6 +49,8 @@ def solve(
     if keep and start_from:
         raise InputError("--keep starts from its plan already; leave --from out")
     outputs.check_paths(out, gantt, [file, *reading.files, *filter(None, (keep, start_from))])
+    if not as_json:
+        notes.hold_warnings()
     queue = reading.queue(file)
     if keep and until is not None:
         plan = planner.replanned(queue, keep, until)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from batchsched.cli.notes import mark_shown
 from batchsched.formats.text_table import printable, table_text
 from batchsched.model.numbers import decimal_text
 from batchsched.planner.plan.view import Plan
@@ -40,6 +41,7 @@ def print_findings(plan: Plan) -> None:
     if plan.result.breaches:
         _print_some((f"Breach: {text}" for _, text in breaches(plan)), len(plan.result.breaches))
     print_table(summary_lines(plan))
+    mark_shown(plan.queue.warnings)
 
 
 def _print_some(lines: Iterable[str], total: int) -> None:

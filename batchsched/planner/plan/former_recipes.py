@@ -26,4 +26,6 @@ def with_former_recipes(queue: Queue, past: Past, started: Sequence[Batch]) -> Q
         warn(f"The instance no longer has {some(former)}, so a setup after it is taken to be the longest one.")
         return queue
     source, options = queue.origin
-    return read_with(source, replace(options, former_recipes=(*options.former_recipes, *former)))
+    again = read_with(source, replace(options, former_recipes=(*options.former_recipes, *former)))
+    notes, warnings = dict.fromkeys(queue.notes + again.notes), dict.fromkeys(queue.warnings + again.warnings)
+    return replace(again, notes=tuple(notes), warnings=tuple(warnings), settings=queue.settings)

@@ -48,9 +48,10 @@ def cost_lines(plan: Plan) -> Lines:
 
 
 def summary_lines(plan: Plan) -> Lines:
-    """Return the summary as pairs of a label and a text."""
+    """Return the summary as pairs of a label and a text. The queue's warnings come first."""
     result = plan.result
-    lines = [*([("Replanned", _replanned(plan, plan.past))] if plan.past else []), *cost_lines(plan)]
+    lines = [("Warning", text) for text in plan.queue.warnings]
+    lines += [*([("Replanned", _replanned(plan, plan.past))] if plan.past else []), *cost_lines(plan)]
     if result.method == CHECKED:
         return lines
     stopped = f", stopped by {STOP_NAMES[result.stopped]}" if result.stopped and result.status != "optimal" else ""

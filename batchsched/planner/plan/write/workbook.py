@@ -125,7 +125,8 @@ def _fill(page: Any, sheet: OutputSheet, widths: list[int], style: Callable[[str
         if ruled:  # the rows that follow are of the same batch
             started = change is not None and row[change] == "started"
         for column, value in enumerate(row):
-            put(number, column, value, "warning" if warns[column] and value else "plain", ruled, started)
+            alarming = (warns[column] and value) or row[0] == "Warning"
+            put(number, column, value, "warning" if alarming else "plain", ruled, started)
     if sheet.remark:
         put(len(sheet.table) + sheet.titled + 1, 0, sheet.remark, "remark")
 

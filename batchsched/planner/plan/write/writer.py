@@ -66,7 +66,7 @@ def _summary(plan: Plan) -> Table:
         *map(list, summary_lines(plan)),
         *(["Breach", text] for _, text in breaches(plan)),
         *(["Change", f"{change.job} {change_text(plan, change)}"] for change in plan.changes or ()),
-        *(["Note", text] for text in plan.queue.notes),
+        *(["Note", text] for text in plan.queue.notes if text not in plan.queue.warnings),
         ["objective", result.evaluation.objective],
         *([["start", timeline.start.isoformat(" ")]] if timeline.start else []),
         ["status", result.status],
