@@ -75,6 +75,16 @@ def test_a_jump_from_a_late_lot_marks_it_and_takes_the_focus_along(opened):
     expect(row).to_be_in_viewport()
 
 
+@pytest.mark.parametrize("width", [390, 1280])
+def test_keys_walk_a_run_list_whose_heading_stays_in_view_and_hides_no_row(opened, width):
+    page = opened(shop(60, ["F1"], per_batch=1), width)
+    page.focus("#batch-1 a")
+    press(page, "End", *["PageUp"] * 4)
+    expect(page.locator("#batch-20 a")).to_be_focused()
+    head = page.locator("#machine-1 thead").bounding_box()
+    assert 0 < head["y"] < head["y"] + head["height"] <= page.locator("#batch-20").bounding_box()["y"]
+
+
 def test_keys_walk_pan_and_zoom_the_chart_and_the_card_follows(opened):
     page = opened(shop(90))  # ten batches on each of three machines
     bar(page, 5).click()

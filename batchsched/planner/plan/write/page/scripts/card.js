@@ -31,21 +31,20 @@ function fillCard() {
   if (bar) {
     const number = bar.dataset.batch, run = runs[number];
     const link = Object.assign(element("a", "Run list"), { href: `#batch-${number}`, tabIndex: -1 });
-    const table = lotTable(run.lots, lot), unlisted = run.lots.length - table.querySelectorAll(".name").length;
+    const table = lotTable(run.lots, run.lots[lot]), unlisted = run.lots.length - MOST_LOTS_ON_CARD;
     card.replaceChildren(link, element("b", `#${number} ${run.recipe}`), ...run.lines.map((line) => element("p", line)), table);
-    if (unlisted) card.append(element("p", `The run list has ${thousands(unlisted)} more.`, "quiet"));
+    if (unlisted > 0) card.append(element("p", `The run list has ${thousands(unlisted)} more.`, "quiet"));
     card.classList.toggle("pinned", !hovered);
   }
   placeCard();
-  const marked = card.querySelector(".marked");
-  card.scrollTop = marked ? marked.offsetTop + marked.offsetParent?.offsetTop - card.clientHeight / 2 : 0;
+  card.scrollTop = 0;
 }
 
+/** Lists the lots of a card. The marked one comes first, where it is seen without scrolling. */
 function lotTable(lots, marked) {
   const table = element("table");
-  for (const [position, lot] of lots.entries()) {
-    if (position >= MOST_LOTS_ON_CARD && position !== marked) continue;
-    const row = Object.assign(table.insertRow(), { className: position === marked ? "marked" : "" });
+  for (const lot of [...new Set([marked ?? lots[0], ...lots])].slice(0, MOST_LOTS_ON_CARD)) {
+    const row = Object.assign(table.insertRow(), { className: lot === marked ? "marked" : "" });
     row.appendChild(element("td", "", "tight")).append(element("span", lot.id, "name"));
     row.append(element("td", `due ${lot.due}`), element("td", lot.late ? `${lot.late} late` : "on time", lot.late ? "tight late" : "tight"));
     if (lot.remark) {
