@@ -9,12 +9,16 @@ from typing import Any, NamedTuple
 
 from batchsched.errors import InputError, shown
 from batchsched.model.numbers import Number, exact
+from batchsched.planner.cells.sheet import NumberWithUnit
 from batchsched.planner.messages import Ambiguous
 from batchsched.planner.vocabulary import meaning
 
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?:\s*h)?")
+_ISO_DURATION = re.compile(
+    r"(-?)P(?=.)(?:0+Y)?(?:0+M)?(?:(\d{1,6})D)?(?:T(?=.)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?)?"
+)
 _PART = r"(-?[\d.,]+)\s*([^\W\d_]+)\.?\s*"
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMERAL = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
@@ -31,6 +35,15 @@ def unit_named(text: str) -> str | None:
     return meaning("units", text)
 
 
+def iso_duration(text: str) -> timedelta | None:
+    """Read a duration in ISO 8601, such as PT26H30M; None if the text is something else."""
+    if not (parts := _ISO_DURATION.fullmatch(text)):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
+    span = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+    return -span if parts[1] else span
+
+
 class Numerals:
     """Reads the numbers of one file. Whether 1,500 is 1.5 or 1500 follows from its other numbers."""
 
@@ -42,6 +55,8 @@ class Numerals:
         self.assumed_comma = False
 
     def unrounded(self, cell: Any) -> Number:
+        if type(cell) is NumberWithUnit:
+            cell = cell.text
         if type(cell) is str:
             return int(cell) if cell.isascii() and cell.isdigit() and len(cell) < 18 else exact(self._plain(cell))
         # Excel keeps 15 digits, and the rest is noise.
@@ -56,7 +71,11 @@ class Numerals:
         return number
 
     def quantity(self, cell: Any) -> Number | Duration:
-        """Read a cell as a bare number, or as a duration: 90 min, 1h 30m, 1:30, or a workbook's time cell."""
+        """Read a cell as a bare number, or as a duration: 90 min, 1h 30m, 1:30, PT90M, or a workbook's time."""
+        if type(cell) is NumberWithUnit and (unit := unit_named(cell.unit)):
+            return Duration(self.number(float(cell)) * SECONDS_IN[unit], unit)
+        if type(cell) is str and (span := iso_duration(cell)) is not None:
+            cell = span
         if isinstance(cell, time):
             cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
         if isinstance(cell, timedelta):

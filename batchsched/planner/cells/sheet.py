@@ -1,10 +1,8 @@
 """A sheet's values, with what else a person sees in it: hidden rows, struck-out cells and number formats."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import datetime
-from functools import lru_cache
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from batchsched.errors import InputError, shown
@@ -12,12 +10,12 @@ from batchsched.errors import InputError, shown
 MOST_ROWS = 210_000  # that are not blank
 # These two count blanks too, which take memory. The last row is past that of any spreadsheet.
 LAST_ROW, MOST_CELLS = 2_000_000, 20_000_000
+LAST_COLUMN = 16_384  # of a spreadsheet
 SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff"
+MILLISECOND = timedelta(milliseconds=1)
 UNSAVED_FORMULA = "#formula without a saved result"
 # The day that a workbook stores as 0, in the usual date system and in the 1904 one.
 EXCEL_EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)
-# A number format that adds to the digits, as for the lots 007, 4711.10 and L0042.
-PADDING = re.compile(r'(?:"([^"]*)"|((?:\\.)+))?(0+)(?:\.(0+))?')
 
 Rows = list[list[Any]]
 
@@ -57,30 +55,43 @@ class Padded(float):
     text: str
 
 
-def as_shown(number: float, text: str) -> Any:
-    """The cell for a number that is shown as `text`: the text for 007, the number for 7, and otherwise a `Padded`."""
-    if text.isdigit():
-        return text if text.startswith("0") and number else number
-    padded = Padded(number)
-    padded.text = text
-    return padded
+class NumberWithUnit(Padded):
+    """A number whose format shows a unit after it. It reads as the text "4 h" does, whatever the decimal mark."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, number: float, unit: str) -> "NumberWithUnit":
+        cell = cls(number)
+        cell.text, cell.unit = f"{number:.15g} {unit}", unit
+        return cell
+
+    # Equal cells are read only once, and 4 h is not 4 min.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NumberWithUnit) and self.text == other.text
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.text)
 
 
-def shows_time(number_format: str) -> bool:
-    return bool(re.search(r'(?i)h(?:\\?[:.]|"?[시時时])', number_format))
+def to_millisecond(cell: Any) -> Any:
+    """A cell without the noise that a time has when a spreadsheet writes it out, as in 01:09:59.999999."""
+    if isinstance(cell, time):
+        span = to_millisecond(datetime.combine(date.min, cell, None) - datetime.min)
+        return span if span.days else (datetime.min + span).time()
+    if isinstance(cell, timedelta):
+        return round(cell / MILLISECOND) * MILLISECOND
+    if isinstance(cell, datetime) and cell.date() < date.max:
+        return cell.replace(microsecond=0) + round(cell.microsecond / 1000) * MILLISECOND
+    return cell
 
 
-def pads(number_format: str) -> bool:
-    """Whether a number format adds zeros or a prefix to the digits."""
-    return number_format != "0" and bool(PADDING.fullmatch(number_format))
-
-
-@lru_cache(maxsize=4096)
-def formatted(number: float, number_format: str) -> Any:
-    """The cell for a number in a format that `pads`. A format that would round the number is not followed."""
-    quoted, escaped, whole, places = PADDING.fullmatch(number_format).groups("")  # type: ignore[union-attr]
-    digits = f"{number:0{len(whole) + len(places) + bool(places)}.{len(places)}f}"
-    return as_shown(number, quoted + escaped[1::2] + digits) if float(digits) == number >= 0 else number
+def is_large(height: int, width: int) -> bool:
+    """Whether a sheet is so large that its cells of mere spaces should be taken out before it is read."""
+    return height > MOST_ROWS or height * width > MOST_CELLS
 
 
 def check_extent(name: str, height: int, width: int) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import xlrd
 
-from batchsched.planner.cells.sheet import EXCEL_EPOCH, MAC_EPOCH, Sheet, formatted, pads, shows_time
+from batchsched.planner.cells.number_formats import adds_meaning, formatted, shows_time
+from batchsched.planner.cells.sheet import EXCEL_EPOCH, MAC_EPOCH, SPACES, Sheet
 
 
 class Xls:
@@ -21,8 +22,14 @@ class Xls:
         sheet = Sheet(name, epoch=self._epoch, hidden=hidden)
         for row, cells in enumerate(source.get_rows()):
             sheet.rows.append([self._value(cell) for cell in cells])
-            if struck := {at for at, cell in enumerate(cells) if fonts[styles[cell.xf_index].font_index].struck_out}:
+            filled = ((at, cell) for at, cell in enumerate(cells) if cell.value != "")
+            if struck := {at for at, cell in filled if fonts[styles[cell.xf_index].font_index].struck_out}:
                 sheet.struck[row] = struck
+        for (row, column), runs in source.rich_text_runlist_map.items():
+            text, ends = source.cell_value(row, column), [*(begin for begin, _ in runs[1:]), None]
+            parts = ((text[begin:end], fonts[font]) for (begin, font), end in zip(runs, ends, strict=False))
+            if any(font.struck_out and part.strip(SPACES) for part, font in parts):
+                sheet.struck.setdefault(row, set()).add(column)
         for top, bottom, left, _ in source.merged_cells:
             sheet.fill_down(top, bottom - 1, left)
         return sheet
@@ -37,7 +44,7 @@ class Xls:
         style = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
         code = (style and style.format_str) or ""
         if cell.ctype == xlrd.XL_CELL_NUMBER or not 0 <= cell.value < 2_957_000:
-            return formatted(cell.value, code) if pads(code) else cell.value
+            return formatted(cell.value, code) if adds_meaning(code) else cell.value
         span = timedelta(seconds=round(cell.value * 86400))
         if code.casefold().startswith(("[h", "[m]", "[mm]", "[s")):
             return span

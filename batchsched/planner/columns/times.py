@@ -77,7 +77,7 @@ def _is_minutes_and_seconds(cell: Any, seconds: Number, bracket: str, said: str 
     cells are as doubtful as text.
     """
     typed = isinstance(cell, time | timedelta)
-    if seconds % 60 or not (typed or cell.count(":") == 1):
+    if seconds % 60 or not (typed or cell_text(cell).count(":") == 1):
         return False
     if bracket.casefold() in ("mm:ss", "m:ss", "min:sec", "min:s"):
         return not typed or seconds >= 2 * 3600

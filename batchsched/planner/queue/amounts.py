@@ -8,6 +8,7 @@ from typing import Any
 
 from batchsched.errors import InputError, shown
 from batchsched.model.numbers import Number, at_least_zero, exact
+from batchsched.planner.cells.sheet import NumberWithUnit
 from batchsched.planner.columns.headers import Column, measure_in
 from batchsched.planner.columns.reader import ColumnReader
 from batchsched.planner.queue.table import Table
@@ -90,6 +91,8 @@ def amounts_of(table: Table, column: Column, reader: ColumnReader, blank: Any = 
 
 def _split(cell: Any) -> tuple[Any, str | None]:
     """Split a cell such as "25 kg" into its number and its measure, which is None if it gives none."""
+    if type(cell) is NumberWithUnit and (measure := meaning("measures", cell.unit)):
+        return float(cell), measure
     parts = _WITH_UNIT.fullmatch(cell[:100]) if type(cell) is str else None
-    measure = parts and meaning("measures", parts[2])
+    measure = meaning("measures", parts[2]) if parts else None
     return (parts[1], measure) if parts and measure else (cell, None)
