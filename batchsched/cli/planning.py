@@ -2,8 +2,9 @@
 
 import gc
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ class Planner:
         self, file: Path, reading: ReadingFlags, method: str, parameters: dict[str, Any], limits: dict[str, Any]
     ) -> None:
         self._file, self._spelling = file, reading.spelling
+        self._began = datetime.now(UTC)  # before `--start now` is read, so that `--until now` is never the later one
         self._solved: Callable[[Queue, Instance, Schedule | None], Result]
         if ":" in method:
             from batchsched.cli.own_method import OwnMethod
@@ -67,17 +69,17 @@ class Planner:
         result = self._solved(queue, queue.instance, old.schedule)
         return Plan(queue, result, Baseline("the plan that it started from", evaluation), old.numbers)
 
-    def replanned(self, queue: Queue, path: Path, until: str) -> Plan:
+    def replanned(self, queue: Queue, path: Path, until: str, aborted: Sequence[str]) -> Plan:
         """Keep what the plan in this file starts before `until`, and plan the rest again, for `--keep`."""
         from batchsched.planner.plan.read.reader import read_plan
         from batchsched.planner.plan.replan import Replan
         from batchsched.planner.plan.until import until_time
 
         with located("--until"):
-            time = until_time(until, queue.timeline, self._spelling)
+            time = until_time(until, queue.timeline, self._spelling, self._began)
         old = read_plan(path, queue, self._spelling)
         with located(f"--keep {path}"):
-            replan = Replan(queue, old, time)
+            replan = Replan(queue, old, time, aborted)
         return replan.solved(partial(self._solved, queue))
 
 

@@ -33,6 +33,10 @@ def solve(
         str | None,
         typer.Option(metavar="TIME", help="For --keep: a date, a time of day, now, or a span from the start."),
     ] = None,
+    abort: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FURNACE", help="For --keep: abort its batch, and plan those lots again. Repeatable."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: outputs.Out = None,
     gantt: outputs.Gantt = None,
@@ -46,6 +50,8 @@ def solve(
     planner = Planner(file, reading, method, inputs.assignments("--param", param), limits)
     if (keep is None) != (until is None):
         raise InputError("--keep and --until go together: give the old plan, and the time up to which it has run")
+    if abort and not keep:
+        raise InputError("--abort is for a replan; give the old plan with --keep and --until")
     if keep and start_from:
         raise InputError("--keep starts from its plan already; leave --from out")
     outputs.check_paths(out, gantt, [file, *reading.files, *filter(None, (keep, start_from))])
@@ -53,7 +59,7 @@ def solve(
         notes.hold_warnings()
     queue = reading.queue(file)
     if keep and until is not None:
-        plan = planner.replanned(queue, keep, until)
+        plan = planner.replanned(queue, keep, until, abort or ())
     elif start_from:
         plan = planner.improved(queue, start_from)
     else:

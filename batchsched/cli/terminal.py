@@ -8,7 +8,7 @@ from batchsched.formats.text_table import printable, table_text
 from batchsched.model.numbers import decimal_text
 from batchsched.planner.plan.view import Plan
 from batchsched.planner.plan.write.reasons import late_lots
-from batchsched.planner.plan.write.summary import breaches, change_text, summary_lines
+from batchsched.planner.plan.write.summary import breaches, change_lines, summary_lines
 
 MOST_ROWS_SHOWN, MOST_LATE_SHOWN = 500, 15
 
@@ -34,10 +34,8 @@ def print_findings(plan: Plan) -> None:
         length = plan.queue.timeline.length_text
         late = (f"Late: {late.lot.id} by {length(late.by, 2)}, {late.reason}" for late in late_lots(plan))
         _print_some(islice(late, MOST_LATE_SHOWN), plan.result.evaluation.late_jobs)
-    if changes := plan.changes:
-        _print_some(
-            (f"Change: {each.job} {change_text(plan, each)}" for each in changes[:MOST_ROWS_SHOWN]), len(changes)
-        )
+    changes = change_lines(plan)
+    _print_some((f"Change: {line}" for line in changes[:MOST_ROWS_SHOWN]), len(changes))
     if plan.result.breaches:
         _print_some((f"Breach: {text}" for _, text in breaches(plan)), len(plan.result.breaches))
     print_table(summary_lines(plan))

@@ -3,7 +3,7 @@
 It works on the model's types alone and touches no file, so a simulation can call it as well as the planner.
 `replan` takes these steps, each of which has a module:
 
-1. `past` cuts the old schedule at the time of the replan.
+1. `cutting` finds what has started, and `past` records it.
 2. `remaining` builds the instance of the jobs that have not started.
 3. `repair` fits the old schedule to that instance, which gives the solver a schedule to start from.
 4. `stability` undoes what the solver changed for no gain.
@@ -16,11 +16,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from batchsched.errors import NoRoom
+from batchsched.errors import InvalidSchedule, NoRoom, shown
 from batchsched.model import Evaluation, Instance, Result, Schedule, evaluate
-from batchsched.model.numbers import Number
+from batchsched.replanning.cutting import CutSchedule
 from batchsched.replanning.evaluation import combined, evaluate_started
-from batchsched.replanning.past import Past, cut_at
+from batchsched.replanning.past import Past
 from batchsched.replanning.remaining import instance_to_solve, remaining_instance, with_lost_setups
 from batchsched.replanning.repair import repaired
 from batchsched.replanning.sequences import MachineSequences
@@ -45,23 +45,24 @@ class Replanned(NamedTuple):
     repaired: Evaluation | None
 
 
-def replan(instance: Instance, old: Schedule, until: Number, solve: Solver) -> Replanned:
-    """Keep the batches of `old` that start before `until`, and schedule every other job from then on.
+def replan(instance: Instance, cut: CutSchedule, solve: Solver) -> Replanned:
+    """Keep the batches that have started, and schedule every other job from the time of the cut on.
 
     Args:
-        instance: The shop as it is now. Since `old` was made, jobs may have come, changed or left.
-        old: The schedule that has been followed so far.
-        until: The time of the replan.
+        instance: The shop as it is now. Since the old schedule was made, jobs may have come, changed or left.
+        cut: The old schedule, as `cut_at` returns it.
         solve: It is called once, with the jobs that have not started.
 
     Raises:
         InvalidSchedule: A batch that has started cannot be right, or one that is still running breaks a hard rule.
         NoRoom: Downtime leaves no room for some job.
     """
-    past, started, waiting, _ = cut_at(instance, old, until)
+    if cut.interrupted:
+        raise InvalidSchedule([f"machine {shown(b.machine)} goes down during a batch" for b, _ in cut.interrupted])
+    past, started, waiting = cut.past, cut.started, cut.waiting
     before = evaluate_started(instance, past, started)
     remaining = remaining_instance(instance, past, started)
-    to_solve = instance_to_solve(remaining, until, waiting)
+    to_solve = instance_to_solve(remaining, past.until, cut.prepared)
 
     fitted = repaired(to_solve, waiting)
     result = solve(to_solve, fitted.schedule() if fitted else None)

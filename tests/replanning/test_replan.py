@@ -6,13 +6,29 @@ from dataclasses import replace
 
 import pytest
 
-from batchsched import Batch, Family, Instance, InvalidSchedule, Job, Machine, NoRoom, Result, Schedule, evaluate
-from batchsched.replanning import replan
+from batchsched import (
+    Batch,
+    Family,
+    Instance,
+    InvalidSchedule,
+    Job,
+    Machine,
+    NoRoom,
+    Result,
+    Schedule,
+    evaluate,
+    replanning,
+)
+from batchsched.replanning.cutting import cut_at
 from tests.furnaces import RULES, best_score, furnace_instance, plain_score, random_batches, setup_time
 
 TIMES = int(os.environ.get("BATCHSCHED_THOROUGH", 1))
 X, Y, Z = Family("x", 10), Family("y", 10), Family("z", 10)
 X_THEN_Y = Schedule([Batch("1", "x", 0, 10, ["a"]), Batch("1", "y", 20, 30, ["b"])])
+
+
+def replan(instance, old, until, solve):
+    return replanning.replan(instance, cut_at(instance, old, until), solve)
 
 
 def score_of(result):

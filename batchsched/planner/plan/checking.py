@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from batchsched.errors import InvalidSchedule, NoRoom
 from batchsched.model import Batch, Evaluation, Instance, Result, Schedule, evaluate
+from batchsched.planner.plan.followed import contradictions
 from batchsched.planner.plan.former_recipes import with_former_recipes
 from batchsched.planner.plan.read.stored import StoredPlan
 from batchsched.planner.plan.view import CHECKED, Plan
@@ -26,8 +27,8 @@ def checked(queue: Queue, stored: StoredPlan, retime: bool = False) -> Plan:
         raise InvalidSchedule([*stored.conflicts, *invalid.violations]) from None
     except NoRoom as no_room:
         raise InvalidSchedule([*stored.conflicts, str(no_room)]) from None
-    if stored.conflicts:
-        raise InvalidSchedule(stored.conflicts)
+    if faults := [*stored.conflicts, *(contradictions(queue, stored, stored.past.until) if stored.past else ())]:
+        raise InvalidSchedule(faults)
     result = Result(method=CHECKED, schedule=schedule, evaluation=evaluation, exact_bound=None, seconds=0)
     return Plan(queue, result, numbers=stored.numbers, past=stored.past)
 

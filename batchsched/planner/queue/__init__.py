@@ -23,6 +23,7 @@ class Queue:
         notes: Sentences on what was used, assumed and left out.
         warnings: Those of the notes that may mean that the queue was not read as the user meant it.
         settings: The reading options in force, a shop file's too, by name and as JSON can hold them.
+        down: The furnaces whose status says that they are down. The instance cannot tell those from busy ones.
     """
 
     instance: Instance
@@ -31,5 +32,6 @@ class Queue:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
+    down: tuple[str, ...] = ()
     # The source and the options, with which it can be read again.
     origin: tuple[Any, ReadingOptions] | None = field(default=None, repr=False, compare=False)

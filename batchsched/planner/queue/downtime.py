@@ -42,7 +42,7 @@ class Timetable:
             furnace.downtime = [
                 (begin, end) for begin, end in self._of(self.stops, furnace).once if end is None or end > 0
             ]
-            if furnace.is_down and not any(begin <= 0 for begin, _ in furnace.downtime):
+            if furnace.is_down and not furnace.available and not any(begin <= 0 for begin, _ in furnace.downtime):
                 furnace.downtime.append((0, None))
         if down := [furnace.name for furnace in furnaces if (0, None) in furnace.downtime and furnace.is_down]:
             caution(f"Down, and not planned on: {some(down)}. A time under Free At brings a furnace back.")

@@ -27,7 +27,7 @@ class Furnace:
     last_family: str | None = None
     capacity: Number | None = None
     families: Allowed = None
-    is_down: bool = False  # its status says that it is down, and no time says when it is back
+    is_down: bool = False  # its status says that it is down, until `available` if that is given
     downtime: list[tuple[Number, Number | None]] = field(default_factory=list)
 
 
@@ -155,13 +155,13 @@ def _read_statuses(table: Table, furnaces: list[Furnace]) -> None:
     unclear = []
     times = table.cells(table.columns["available"]) if "available" in table.columns else [""] * len(texts)
     for furnace, text, time in zip(furnaces, texts, times, strict=True):
-        if text in up or furnace.available > 0:
+        if text in up:
             continue
         if says(text, "down") or (
             not says(text, "busy") and mentions(text, "down", "values") and not mentions(text, "except", "values")
         ):
             furnace.is_down = True
-        elif time == "" or not says(text, "busy"):
+        elif not furnace.available and (time == "" or not says(text, "busy")):
             unclear.append((furnace.name, text))
     if unclear:
         going = up or [unclear[0][1]]

@@ -147,7 +147,8 @@ class _QueueReader:
             costs["setup"] = completed(usual | setup_costs, list(recipes), idle)
         # A family with no lots never runs, so its time and capacity do not matter.
         families += [Family(name, 1, 1) for name in idle]
-        return Queue(self._instance(families, jobs, furnaces, capacity, setup, costs, loads), timeline, lots.unused())
+        instance = self._instance(families, jobs, furnaces, capacity, setup, costs, loads)
+        return Queue(instance, timeline, lots.unused(), down=tuple(each.name for each in furnaces if each.is_down))
 
     def _finish_furnaces(
         self, table: Table, furnaces: list[Furnace], recipes: dict[str, Recipe], timetable: Timetable
@@ -273,6 +274,7 @@ class _QueueReader:
                     fault = self.timetable.explained(fault, jobs[index], furnaces)
         if fault.code == TOO_LARGE:
             return replace(fault, aside=loads.aside)
-        if fault.code == NEVER_UP and (down := [furnace.name for furnace in furnaces if furnace.is_down]):
+        down = [furnace.name for furnace in furnaces if furnace.is_down and not furnace.available]
+        if fault.code == NEVER_UP and down:
             return replace(fault, remedy=f"give a time under Free At for {some(down)}, or leave it out")
         return fault

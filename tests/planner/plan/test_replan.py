@@ -2,7 +2,7 @@ import json
 import os
 import random
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -43,12 +43,12 @@ def replan(cli):
     """Replans with lots changed, added or (as None) taken out, and has `check` pass the result."""
     Path("old.csv").write_text(OLD)
 
-    def run(until, *more, start="06:00", old="old.csv", formats=(".json", ".csv"), **changes):
+    def run(until, *more, start="06:00", old="old.csv", formats=(".json", ".csv"), own=(), **changes):
         rows = [f"{lot},{row}\n" for lot, row in (LOTS | changes).items() if row]
         Path("q.csv").write_text("".join(["Lot,Recipe,Due,Process Time (min),Batch Size,Arrival\n", *rows]))
         shop = ["--start", f"2026-03-02 {start}", "--setup", 60, *more]
         outs = [word for suffix in {".json", *formats} for word in ("--out", f"new{suffix}")]
-        done = cli("solve", "q.csv", *shop, "--keep", old, "--until", until, "--param", "iterations=20000", *outs)
+        done = cli("solve", "q.csv", *shop, *own, "--keep", old, "--until", until, "--param", "iterations=20000", *outs)
         if done.code == 0:
             done.plan = json.loads(Path("new.json").read_text())
             done.starts = {job: batch["start_at"][11:16] for batch in done.plan["batches"] for job in batch["jobs"]}
@@ -63,6 +63,7 @@ def replan(cli):
 
 
 AS_IT_WAS = {"A": "06:00", "B": "06:00", "C": "09:00", "D": "14:00", "E": "18:00"}
+ABORT = ("--abort", 1)
 HOT = "oxide,2026-03-02 16:00,120,2,"
 
 
@@ -107,9 +108,85 @@ def test_the_setup_after_a_recipe_that_has_left_the_queue_is_the_tables(replan, 
     assert replan("12:00", "--setup", "s.csv", old=Path("new.csv").rename("six.csv"), **noon).starts["D"] == start
 
 
-def test_the_queue_may_start_at_noon_and_still_list_what_has_run(replan):
-    done = replan("12:00", start="12:00")
-    assert (done.starts, done.plan["batches"][0]["start"]) == (AS_IT_WAS, -360)
+@pytest.mark.parametrize("until", ["2026-03-02 07:00", "12:00", "12:30"])
+def test_a_lot_that_a_later_export_lists_is_planned_again(replan, until):
+    done = replan(until, start="12:00", formats=PLAN_SUFFIXES, C=None)
+    # C is in the furnace until 13:00.
+    assert (done.starts["A"], done.starts["B"]) == ("14:00", "14:00")
+    assert "('A', 'B'), but the queue lists them as waiting" in done.err
+    assert any("planned again" in note for note in done.plan["notes"])
+
+
+def test_a_batch_whose_lots_all_still_wait_does_not_block_its_furnace(replan):
+    assert replan("0", start="12:00", A=None, B=None).starts["C"] == "13:00"  # after the setup from oxide
+
+
+def test_a_batch_with_only_some_lots_still_waiting_blocks_its_furnace(replan):
+    done = replan("0", start="07:00", A=None, C=None, E=None)
+    assert done.starts["B"] == "08:00" and "busy until 2026-03-02 08:00" in done.err
+
+
+def test_the_lots_that_have_left_take_one_line(replan):
+    done = replan("0", start="13:00", A=None, B=None, C=None)
+    assert done.out.count("left the queue") == 1 and "3 lots have left the queue: A, B, C" in done.out
+    assert [change["change"] for change in done.plan["changes"]] == ["departed"] * 3
+
+
+def furnace(status, free_at, last=""):
+    Path("f.csv").write_text(f"Furnace,Status,Free At,Last Recipe\n1,{status},{free_at},{last}\n")
+    return "--machines", "f.csv"
+
+
+@pytest.mark.parametrize(("free_at", "start"), [("12:30", "12:30"), ("15:00", "15:00")])
+@pytest.mark.parametrize("since", ["06:00", "12:00"])
+def test_the_exports_word_on_a_furnace_outweighs_the_old_plans(replan, since, free_at, start):
+    shop = furnace("Running", f"2026-03-02 {free_at}", "oxide")
+    done = replan("12:00", *shop, start=since, A=None, B=None, C=None, D="oxide,2026-03-02 12:00,120,2,")
+    assert done.starts["D"] == start
+
+
+def test_a_batch_cannot_have_started_while_the_export_has_its_furnace_busy(replan):
+    done = replan("10:00", *furnace("Running", "2026-03-02 11:00", "poly"), start="07:00", A=None, B=None)
+    assert done.starts["C"] == "11:00" and "busy until another time" in done.err
+
+
+@pytest.mark.parametrize("back", ["2026-03-02 20:00", "2026-03-02 11:00"])
+def test_a_batch_on_a_furnace_that_went_down_can_be_aborted(replan, back):
+    shop = furnace("Down", back, "poly")
+    done = replan("12:00", *shop)
+    assert (done.code, "give --abort 1 to abort" in done.err) == (2, True)
+    done = replan("12:00", *shop, own=ABORT, formats=PLAN_SUFFIXES)
+    assert (done.starts["A"], done.starts["C"]) == ("06:00", max(back[11:], "12:00"))
+    assert replan("12:00", *shop, old=Path("new.csv").rename("noon.csv")).plan["changes"] == []
+
+
+@pytest.mark.parametrize("start", ["06:00", "12:00"])
+def test_an_interrupted_batch_stops_the_replan_though_its_lots_have_left(replan, start):
+    shop, gone = furnace("Down", "2026-03-02 12:30"), {"A": None, "B": None, "C": None}
+    assert "give --abort 1" in replan("12:00", *shop, start=start, **gone, old=whole(replan)).err
+    done = replan("12:00", *shop, own=ABORT, start=start, **gone, old="whole.csv")
+    assert done.code == 0 and "does not list 'C' as waiting" in done.err
+
+
+def whole(replan):
+    """Returns the old plan with the ends of its batches."""
+    replan("0")
+    return Path("new.csv").rename("whole.csv")
+
+
+def test_check_refuses_a_running_batch_on_a_furnace_that_is_down(replan):
+    done = replan("12:00").check("new.csv", *furnace("Down", "2026-03-02 12:30"))
+    assert (done.code, "has downtime" in done.out) == (1, True)
+
+
+def test_downtime_that_cut_a_batch_short_counts_though_the_batch_was_to_be_over(replan):
+    Path("down.csv").write_text("Furnace,From,To\n1,2026-03-02 07:00,2026-03-02 10:00\n")
+    assert "give --abort 1" in replan("13:30", "--downtime", "down.csv").err
+    assert replan("13:30", "--downtime", "down.csv", own=ABORT).starts["A"] == "13:30"
+
+
+def test_a_same_day_export_that_keeps_only_some_finished_lots_gets_a_warning(replan):
+    assert "still lists 'B'" in replan("12:00", A=None).err
 
 
 def test_a_departed_lot_is_not_taken_for_one_with_a_like_name(replan):
@@ -135,6 +212,7 @@ def test_a_running_batch_that_cannot_end_in_time_is_refused(replan):
     Path("new.csv").replace("old.csv")
     done = replan("12:00", **longer)
     assert (done.code, "lasts 240" in done.err) == (2, True)
+    assert "give --abort 1" in done.err and replan("12:00", own=ABORT, **longer).starts["C"] == "12:00"
     assert "does not fit today's queue" in replan("13:30", **longer).err
 
 
@@ -162,6 +240,8 @@ def test_a_past_that_was_edited_must_keep_every_rule(replan):
         (["--keep", "old.csv", "--until", "0", "--from", "old.csv"], "leave --from out"),
         (["--keep", "old.csv", "--until", "0", "--out", "old.csv"], "never overwritten"),
         (["--from", "old.csv", "--setup", 90], "before its setup"),
+        (["--abort", "1"], "--abort is for a replan"),
+        (["--keep", "old.csv", "--until", "0", "--abort", "F9"], "'F9' is not a furnace"),
         (["--from", "new.csv"], "give it as --keep"),
     ],
 )
@@ -175,12 +255,12 @@ def test_bad_options(cli, replan, more, words):
     ("text", "minutes"), [("12:00", 360), ("05:00", 1380), ("2026-03-02 07:00", 60), ("90", 90), ("2 h", 120)]
 )
 def test_until(text, minutes):
-    assert until_time(text, MONDAY, Spelling()) == minutes
+    assert until_time(text, MONDAY, Spelling(), datetime.now(UTC)) == minutes
 
 
 def test_until_now():
     start = datetime.now().replace(second=0, microsecond=0) - timedelta(hours=2)
-    assert 120 <= until_time("now", Timeline("min", start), Spelling()) < 130
+    assert 120 <= until_time("now", Timeline("min", start), Spelling(), datetime.now(UTC)) < 130
 
 
 @pytest.mark.parametrize("seed", range(12 * TIMES))

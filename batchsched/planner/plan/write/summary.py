@@ -14,6 +14,7 @@ from batchsched.replanning.past import Past
 
 # Costs are shown to six decimals, so two that look alike differ by no more than this.
 SMALLEST_SHOWN = Fraction(1, 10**6)
+MOST_NAMED = 10
 STOP_NAMES = {"time_limit": "the time limit", "memory_limit": "the memory limit", "interrupt": "Ctrl-C"}
 
 Lines = list[tuple[str, str]]
@@ -99,6 +100,17 @@ def overstay(plan: Plan, run: FurnaceRun, lot: Job) -> str:
     return (
         f"starts {timeline.length_text(run.batch.start - latest)} after its latest start, {timeline.point_text(latest)}"
     )
+
+
+def change_lines(plan: Plan) -> list[str]:
+    """Return a line for each lot that came or moved in a replan, and one for all those that have left."""
+    changes = plan.changes or ()
+    left = [change.job for change in changes if not change.after]
+    lines = [f"{change.job} {change_text(plan, change)}" for change in changes if change.after or len(left) == 1]
+    if len(left) > 1:
+        named = ", ".join(left[:MOST_NAMED]) + (", ..." if len(left) > MOST_NAMED else "")
+        lines.insert(0, f"{len(left):,} lots have left the queue: {named}")
+    return lines
 
 
 def change_text(plan: Plan, change: Change) -> str:

@@ -14,7 +14,7 @@ from batchsched.planner.plan.view import Plan
 from batchsched.planner.plan.write.document import past_record, plan_json
 from batchsched.planner.plan.write.identity import identity_of
 from batchsched.planner.plan.write.page import plan_page
-from batchsched.planner.plan.write.summary import breaches, change_text, headline, summary_lines
+from batchsched.planner.plan.write.summary import breaches, change_lines, headline, summary_lines
 from batchsched.planner.plan.write.tables import Table, batches_table, lots_table, run_list
 from batchsched.planner.plan.write.workbook import OutputSheet, write_workbook
 
@@ -65,7 +65,7 @@ def _summary(plan: Plan) -> Table:
         ["item", "value"],
         *map(list, summary_lines(plan)),
         *(["Breach", text] for _, text in breaches(plan)),
-        *(["Change", f"{change.job} {change_text(plan, change)}"] for change in plan.changes or ()),
+        *(["Change", line] for line in change_lines(plan)),
         *(["Note", text] for text in plan.queue.notes if text not in plan.queue.warnings),
         ["objective", result.evaluation.objective],
         *([["start", timeline.start.isoformat(" ")]] if timeline.start else []),

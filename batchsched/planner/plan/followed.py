@@ -1,0 +1,161 @@
+"""Sets an old plan against today's queue, and tells the user where the shop has not followed it."""
+
+from collections.abc import Sequence
+
+from batchsched.errors import InputError, InvalidSchedule, listed, refuse, shown, suggestion
+from batchsched.model import Batch, Schedule
+from batchsched.model.numbers import Number
+from batchsched.planner.messages import caution, note, some, typed, warn
+from batchsched.planner.plan.layout import NUMBER_TOLERANCE
+from batchsched.planner.plan.read.stored import StoredPlan
+from batchsched.planner.queue import Queue
+from batchsched.replanning.cutting import Cause, CutSchedule, Outage, cut_at
+from batchsched.replanning.evaluation import check_rules, evaluate_started
+
+# What the queue says against a lot's started batch, and what to do if the queue is wrong.
+_CAUSES = {
+    Cause.STILL_WAITING: (
+        "the queue lists them as waiting at its start",
+        " If they have run or are running, take them out of the queue.",
+    ),
+    Cause.OTHER_FAMILY: ("they now have another recipe", ""),
+    Cause.RELEASED_LATER: ("each arrives after that", ""),
+    Cause.MACHINE_NOT_FREE: (
+        "the queue has their furnace down, or busy until another time",
+        " If they are in the furnace, take them out of the queue.",
+    ),
+    Cause.ABORTED: ("their batch is aborted", ""),
+}
+
+
+def followed_until(queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str]) -> CutSchedule:
+    """Cut the old plan for a replan, and warn of each lot that is planned again or may be lost.
+
+    Raises:
+        InputError: What has started cannot be right, or a furnace to be `aborted` is unknown.
+    """
+    furnaces = [machine.name for machine in queue.instance.machines]
+    furnaces = list(dict.fromkeys([*furnaces, *(batch.machine for batch in old.schedule.batches)]))
+    for name in aborted:
+        if name not in furnaces:
+            raise InputError("is not a furnace", place="--abort", value=shown(name), remedy=suggestion(name, furnaces))
+    cut = _cut(queue, old, until, aborted)
+    if options := _aborting([batch for batch, _ in cut.interrupted]):
+        raise InputError(
+            listed([_interruption(queue, *pair) for pair in cut.interrupted], "batches are interrupted"),
+            remedy=f"give {options} to abort what runs there and plan its lots again",
+        )
+    _check_started(queue, cut)
+    for cause, (news, remedy) in _CAUSES.items():
+        if lots := _withdrawn(queue, cut, cause):
+            caution(f"{lots}, but {news}, so they are planned again.{remedy}")
+    _tell_of_aborts(queue, cut, aborted)
+    _tell_of_assumptions(queue, old, cut)
+    return cut
+
+
+def contradictions(queue: Queue, replan: StoredPlan, until: Number) -> list[str]:
+    """Return each interrupted batch of a stored replan, and warn of the started lots that the queue has waiting."""
+    cut = _cut(queue, replan, until, ())
+    for cause in (Cause.STILL_WAITING, Cause.MACHINE_NOT_FREE):
+        if lots := _withdrawn(queue, cut, cause):
+            warn(f"{lots}, but {_CAUSES[cause][0]}. If they have not started, plan again with --keep.")
+    return [_interruption(queue, batch, outage) for batch, outage in cut.interrupted]
+
+
+def _cut(queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str]) -> CutSchedule:
+    followed = Schedule([*old.schedule.batches, *(old.past.departed if old.past else ())])
+    # People give the time at which a furnace is free to the minute.
+    tolerance = queue.timeline.length(59) if queue.timeline.start else NUMBER_TOLERANCE
+    return cut_at(queue.instance, followed, until, down=queue.down, aborted=aborted, tolerance=tolerance)
+
+
+def _withdrawn(queue: Queue, cut: CutSchedule, cause: Cause) -> str:
+    """Name the lots that are withdrawn for this cause, as the opening of a sentence; or return nothing."""
+    found = [(lot.id, batch.start) for lot, batch, why in cut.withdrawn if why is cause]
+    if not found:
+        return ""
+    lots, starts = zip(*found, strict=True)
+    when = f"{'at' if min(starts) == max(starts) else 'by'} {queue.timeline.point_text(max(starts))}"
+    return f"{len(lots):,} lot(s) were to start {when} ({some(lots)})"
+
+
+def _interruption(queue: Queue, batch: Batch, outage: Outage) -> str:
+    when = queue.timeline.point_text
+    stop = f"downtime from {when(outage.begin)} " + ("on" if outage.end is None else f"to {when(outage.end)}")
+    if outage.begin == outage.end:
+        stop = f"a stop that ends at {when(outage.begin)}"
+    lots = f" of {some(batch.jobs)}" if batch.jobs else ""
+    runs = f"runs from {when(batch.start)} to {when(batch.end)}"
+    return f"furnace {shown(batch.machine)} has {stop}, but its batch{lots} {runs}"
+
+
+def _aborting(batches: Sequence[Batch]) -> str:
+    """Return the options that abort these batches, as they must be typed."""
+    return " ".join(f"--abort {typed(name)}" for name in dict.fromkeys(batch.machine for batch in batches))
+
+
+def _tell_of_aborts(queue: Queue, cut: CutSchedule, aborted: Sequence[str]) -> None:
+    for batch in cut.aborted:
+        lost = [lot for lot in batch.jobs if lot not in queue.instance.job_by_id]
+        if lost or not batch.jobs:
+            caution(
+                f"The batch on furnace {shown(batch.machine)} is aborted, but the queue does not list "
+                f"{some(lost, len(lost)) or 'its lots'} as waiting, so they are in no plan. To run them again, list "
+                "them as waiting and repeat this command."
+            )
+    if idle := [name for name in aborted if all(batch.machine != name for batch in cut.aborted)]:
+        warn(f"--abort changes nothing on {some(idle)}, where the old plan has no batch running.")
+
+
+def _tell_of_assumptions(queue: Queue, old: StoredPlan, cut: CutSchedule) -> None:
+    """Say where the old plan is believed, though the queue hints that the shop has not followed it."""
+    until, when, known = cut.past.until, queue.timeline.point_text, queue.instance.job_by_id
+    free_at = {machine.name: machine.available for machine in queue.instance.machines}
+    for batch in cut.past.departed:
+        if batch.end > until and not free_at[batch.machine]:
+            note(
+                f"Furnace {shown(batch.machine)} is taken to be busy until {when(batch.end)}, as in the old plan; if "
+                f"it is empty, give {_aborting([batch])}."
+            )
+    finished = [lot for batch in cut.started if batch.end <= until for lot in batch.jobs]
+    ended = (batch for batch in old.schedule.batches if batch.start >= 0 and batch.end <= until)
+    if finished and not cut.is_later and any(lot not in known for batch in ended for lot in batch.jobs):
+        caution(
+            f"Other finished lots have left the queue, but it still lists {some(finished)}, which are taken to have "
+            "run. If they are waiting, give the time of the export as --start, and they are planned again."
+        )
+
+
+def _check_started(queue: Queue, cut: CutSchedule) -> None:
+    when = queue.timeline.point_text
+    refuse(
+        [
+            f"the batch at {when(batch.start)} on machine {shown(batch.machine)} has no end after its start, and its "
+            "lots have left the queue; fill in its end"
+            for batch in cut.past.departed
+            if batch.end <= batch.start
+        ]
+    )
+    try:
+        evaluate_started(queue.instance, cut.past, cut.started, when)
+    except InvalidSchedule as invalid:
+        remedy = "take such a batch out of the old plan"
+        if faulty := [batch for batch in cut.started if batch.end > cut.past.until and _is_faulty(queue, cut, batch)]:
+            remedy = f"give {_aborting(faulty)}"
+        raise InputError(
+            f"what has started does not fit the queue: {invalid}\nMend the queue or the old plan, or {remedy}, so that "
+            "its lots are planned again."
+        ) from None
+    try:
+        check_rules(queue.instance, cut.past, cut.started, when)
+    except InvalidSchedule as invalid:
+        warn(f"What has ended stays as it is, but does not fit today's queue: {listed(invalid.violations)}")
+
+
+def _is_faulty(queue: Queue, cut: CutSchedule, batch: Batch) -> bool:
+    try:
+        check_rules(queue.instance, cut.past, [batch])
+    except InvalidSchedule:
+        return True
+    return False

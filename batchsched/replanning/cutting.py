@@ -1,0 +1,180 @@
+"""Cuts an old schedule at the time of a replan, into what has started and what has not.
+
+The old schedule is taken as followed, except where today's instance says otherwise. The instance's jobs are those that
+had not started at its time 0. If the old schedule has batches before that time, the instance is *later*: all that it
+says is as of time 0. Otherwise it is the old instance with changes, and what it says of a machine is as of the replan.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+from batchsched.model import Batch, Instance, Job, Machine, Schedule
+from batchsched.model.numbers import Number
+from batchsched.replanning.past import Past
+
+
+class Cause(Enum):
+    """Why a job is planned again, though the old schedule has it in a batch that has started."""
+
+    STILL_WAITING = auto()  # its batch was to start before time 0
+    OTHER_FAMILY = auto()
+    RELEASED_LATER = auto()
+    MACHINE_NOT_FREE = auto()
+    ABORTED = auto()
+
+
+class Outage(NamedTuple):
+    """A time in which a machine is down. Its `end` is None if it never ends."""
+
+    begin: Number
+    end: Number | None
+
+
+@dataclass
+class CutSchedule:
+    """An old schedule in its parts, as today's instance sees it.
+
+    Attributes:
+        past: The time of the cut, and the last batches whose jobs have all left.
+        is_later: Whether the instance begins after the old schedule did.
+        started: The batches that stay, with only those jobs that are still in them.
+        waiting: The batches that have not started, and hold at least one job of the instance.
+        withdrawn: Each job that is planned again, with its started batch and the cause.
+        interrupted: Each batch during which its machine goes down. There is no replan unless those are aborted.
+        aborted: The batches that were aborted, as the old schedule has them.
+        disturbed: The machines that have not followed the old schedule.
+    """
+
+    past: Past
+    is_later: bool
+    started: list[Batch] = field(default_factory=list)
+    waiting: list[Batch] = field(default_factory=list)
+    withdrawn: list[tuple[Job, Batch, Cause]] = field(default_factory=list)
+    interrupted: list[tuple[Batch, Outage]] = field(default_factory=list)
+    aborted: list[Batch] = field(default_factory=list)
+    disturbed: set[str] = field(default_factory=set)
+
+    @property
+    def prepared(self) -> list[Batch]:
+        """The waiting batches whose setups would have begun on time."""
+        return [batch for batch in self.waiting if batch.machine not in self.disturbed]
+
+
+def cut_at(
+    instance: Instance,
+    old: Schedule,
+    until: Number,
+    *,
+    down: Collection[str] = (),
+    aborted: Collection[str] = (),
+    tolerance: Number = 0,
+) -> CutSchedule:
+    """Cut the old schedule at `until`.
+
+    Args:
+        instance: The shop as it is now.
+        old: The schedule that has been followed so far. A batch without jobs only tells what its machine last ran.
+        until: The time of the replan.
+        down: The machines that are down, and not just busy, until they are `available`.
+        aborted: The machines whose running or interrupted batches are given up.
+        tolerance: How far a machine's `available` may be rounded.
+    """
+    begun, rest = Past(until).split(old.batches)
+    cut = CutSchedule(Past(until), is_later=any(batch.start < 0 and batch.jobs for batch in begun))
+    cut.waiting = [batch for batch in rest if any(job_id in instance.job_by_id for job_id in batch.jobs)]
+    judge = _StartedBatchJudge(instance, cut, down, aborted, tolerance)
+    last = {}
+    for batch in begun:
+        if kept := judge.what_ran_of(batch):
+            last[batch.machine] = kept
+            if kept.jobs:
+                cut.started.append(kept)
+    departed = (
+        final
+        for machine in instance.machines
+        if (final := last.get(machine.name)) and not final.jobs
+        # Of a batch that was over by time 0 only the family matters, and the instance knows that better.
+        if not (final.start < final.end <= 0 and machine.last_family)
+    )
+    cut.past = Past(until, tuple(departed))
+    return cut
+
+
+class _StartedBatchJudge:
+    """Decides what became of each batch that was to start before the cut, and notes the findings in the cut."""
+
+    def __init__(
+        self, instance: Instance, cut: CutSchedule, down: Collection[str], aborted: Collection[str], tolerance: Number
+    ) -> None:
+        self._job_by_id, self._cut, self._aborted, self._tolerance = instance.job_by_id, cut, aborted, tolerance
+        self._until = cut.past.until
+        self._as_of = 0 if cut.is_later else self._until  # the time of which the instance speaks
+        self._machines = {machine.name: machine for machine in instance.machines}
+        self._outages = {machine.name: self._outages_of(machine, machine.name in down) for machine in instance.machines}
+
+    def _outages_of(self, machine: Machine, is_down: bool) -> list[Outage]:
+        """Return the machine's outages in the order of time. One from time 0 only says that it is down by now."""
+        stops = [*machine.downtime, *([(0, machine.available)] if is_down and machine.available else [])]
+        outages = (
+            Outage(begin if begin > 0 else self._as_of if end is None else min(self._as_of, end), end)
+            for begin, end in stops
+        )
+        return sorted(outages, key=lambda outage: outage.begin)
+
+    def what_ran_of(self, batch: Batch) -> Batch | None:
+        """Return the batch with the jobs that ran in it and the time at which it ends, or None if it never ran."""
+        jobs = [self._job_by_id[job_id] for job_id in batch.jobs if job_id in self._job_by_id]
+        # A job that has left, or has gone on to another family, is a sign that its batch did run.
+        all_listed = 0 < sum(job.family == batch.family for job in jobs) == len(batch.jobs)
+        causes = {job.id: _why_not_in(batch, job) for job in jobs}
+        inside = tuple(job_id for job_id, cause in causes.items() if not cause)
+        outage, free_at = self._outage_during(batch, bool(inside)), self._other_end(batch)
+        never_ran = all_listed and (batch.start < 0 or bool(outage and outage.begin <= batch.start))
+        end, cause = batch.end, None
+        if batch.machine in self._aborted and (outage or batch.end > self._until):
+            end, cause = min(self._until, outage.begin) if outage else self._until, Cause.ABORTED
+            never_ran |= end <= batch.start
+            self._cut.aborted.append(batch)
+        elif never_ran:
+            cause = Cause.MACHINE_NOT_FREE
+        # If the machine is said to be busy, the instance itself has set that work against the downtime to come.
+        elif outage and (inside or free_at is None or outage.begin <= self._as_of):
+            self._cut.interrupted.append((batch, outage))
+        elif free_at is not None:
+            never_ran, end, cause = all_listed, min(end, free_at), Cause.MACHINE_NOT_FREE
+        if cause:
+            self._cut.disturbed.add(batch.machine)
+        self._cut.withdrawn += [(job, batch, why) for job in jobs if (why := causes[job.id] or cause)]
+        return None if never_ran else replace(batch, end=end, jobs=() if cause else inside)
+
+    def _outage_during(self, batch: Batch, has_jobs: bool) -> Outage | None:
+        """Return the first outage that the batch meets. One that is over, and whose jobs have left, met none."""
+        if has_jobs or batch.end > self._as_of:
+            for outage in self._outages.get(batch.machine, ()):
+                if outage.begin >= batch.end:
+                    break
+                if outage.end is None or batch.start < outage.end:
+                    return outage
+        return None
+
+    def _other_end(self, batch: Batch) -> Number | None:
+        """Return when the instance has the machine free, if that cannot be so with the batch as it was planned."""
+        machine = self._machines.get(batch.machine)
+        if not machine or batch.end <= self._as_of or not machine.available:
+            return None
+        if machine.available - batch.start <= self._tolerance:
+            return None
+        # A later instance cannot mean the end of a batch that had yet to start.
+        may_be_its_end = not self._cut.is_later or batch.start < 0
+        agrees = may_be_its_end and -self._tolerance <= machine.available - batch.end <= self._tolerance
+        return None if agrees else machine.available
+
+
+def _why_not_in(batch: Batch, job: Job) -> Cause | None:
+    if job.family != batch.family:
+        return Cause.OTHER_FAMILY
+    if batch.start < 0:
+        return Cause.STILL_WAITING
+    return Cause.RELEASED_LATER if job.release > batch.start else None
