@@ -53,8 +53,9 @@ class _Styles:
         if "parent-style-name" in about:
             self._parents[key] = about["parent-style-name"]
         for given in map(_attributes, style):
-            if "text-line-through-style" in given:
-                self._strikes[key] = given["text-line-through-style"] != "none"
+            # For a run of text, LibreOffice may write the line's type alone.
+            if line := [given[name] for name in ("text-line-through-style", "text-line-through-type") if name in given]:
+                self._strikes[key] = "none" not in line
             if given.get("display") == "false":
                 self.hidden.add(key[1])
 

@@ -23,7 +23,9 @@ ODS_STYLES = f"""
     <style:style style:name="undone" style:family="table-cell" style:parent-style-name="Done">{STRUCK("none")}
     </style:style>
     <style:style style:name="T1" style:family="text">{STRUCK("solid")}</style:style>
-    <style:style style:name="T2" style:family="text">{STRUCK("none")}</style:style>"""
+    <style:style style:name="T2" style:family="text">{STRUCK("none")}</style:style>
+    <style:style style:name="T3" style:family="text"><style:text-properties style:text-line-through-type="single"/>
+    </style:style>"""
 
 
 def grid(file):
@@ -82,6 +84,7 @@ def span(style, text):
         (row(cell("a", style="undone")), False),
         (row(cell("a"), about='table:default-cell-style-name="struck"'), True),
         (row(cell(span("T1", "a") + " b")), True),
+        (row(cell(span("T3", "a"))), True),
         (row(cell("a" + span("T1", " "))), False),
         (row(cell(span("T2", "a"), style="struck")), False),
     ],
