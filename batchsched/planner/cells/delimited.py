@@ -48,7 +48,7 @@ def _parsed(text: str, delimiter: str, strict: bool = True) -> Iterator[list[str
                     place=f"row {number}",
                     remedy="type the value in place of each ditto mark",
                 )
-            if _swallows_rows(own, row, delimiter, width) if len(own) > 1 else _is_left_open(row[-1], delimiter):
+            if _swallows_rows(own, row, delimiter, width):
                 raise _open_quote(number)
         width = max(width, len(row))
         yield row
@@ -71,23 +71,21 @@ def _has_ditto_marks(lines: list[str], row: list[str], delimiter: str, width: in
     return min(len(cells[0]), len(cells[-1])) >= max(min(len(row), width) - 1, 3)
 
 
-def _is_left_open(cell: str, delimiter: str) -> bool:
-    """Whether the last cell of a row of one line runs to the end of the file, and holds other cells or nothing."""
-    return cell.endswith("\n") and (delimiter in cell or not cell.strip(SPACES))
-
-
 def _swallows_rows(lines: list[str], row: list[str], delimiter: str, width: int) -> bool:
-    """Whether a row of several lines has taken in the rows after it, because a quote was left open.
+    """Whether a cell has taken in the cells or rows after it, because a quote was left open.
 
     A cell may have several lines if its quote is closed properly, and its lines have fewer delimiters than a row.
     """
+    if len(lines) == 1:  # Only on the file's last line can it be open, and then the cell has that line's end.
+        return row[-1].endswith("\n") and (delimiter in row[-1] or not row[-1].strip(SPACES))
     inner = [line for cell in row for line in cell.split("\n")[1:]]
     widest = max((line.count(delimiter) for line in inner), default=0)
     if len(inner) >= ROWS_ABOVE_HEADER or widest >= max(len(row) - 1, 3):
         return True
     # A stray quote may be closed by another in a later row, such as an inch mark. Then both lines are whole rows.
+    # A comma before a space is rather one of prose.
     whole = max(min(len(row), width or len(row)) - 1, 2)
-    if lines[0].count(delimiter) >= whole and lines[-1].count(delimiter) >= whole:
+    if all(line.replace(", ", " ").count(delimiter) >= whole for line in (lines[0], lines[-1])):
         return True
     try:
         list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))

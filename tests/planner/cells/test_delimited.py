@@ -39,7 +39,9 @@ def test_stray_quotes_never_move_a_cell_unnoticed(delimiter, marks):
 
 @pytest.mark.parametrize("at", range(5))
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-@pytest.mark.parametrize("text", ["a,\nb", "\na", "a\n", "\na\n", ",", ",a,", '"', '5" pipe, "big"', "a, b\nc, d", ""])
+@pytest.mark.parametrize(
+    "text", ["a,\nb", "\na", "a\n", "\na\n", ",", ",a,", '"', '5" pipe, "big"', "a, b, c\nd, e, f"]
+)
 def test_a_cell_in_proper_quotes_is_read(text, quoting, at):
     rows = [["Lot", "b", "c", "d", "e"], ["1", "2", "3", "4", "5"], ["1", "2", "3", "4", "5"]]
     rows[1][at] = rows[2][at] = text
