@@ -31,6 +31,7 @@ SLOW = (
     "methods/test_whole_model.py",
     "methods/test_without_jit.py",
     "planner/cells/test_workbook_cells.py::test_blank_rows_within_a_sheet_do_not_count",
+    "planner/plan/settings/",
     "planner/plan/test_replan.py",
     "planner/plan/test_round_trip.py",
     "planner/plan/write/page/",

@@ -20,6 +20,7 @@ def check(
     retime: Annotated[
         bool, typer.Option("--retime", help="Keep each machine's order, and start every batch as early as it can.")
     ] = False,
+    forget: inputs.Forget = None,
     out: outputs.Out = None,
     gantt: outputs.Gantt = None,
 ) -> None:
@@ -30,8 +31,9 @@ def check(
 
     outputs.check_paths(out, gantt, [file, schedule, *reading.files])
     notes.hold_warnings()
-    queue = reading.queue(file)
-    stored = read_plan(schedule, queue, reading.spelling, needs_starts=not retime)
+    queue = reading.queue(file, schedule, forget)
+    outputs.check_paths(out, gantt, inputs.table_files(queue))
+    stored = read_plan(schedule, queue, queue.spelling, needs_starts=not retime)
     try:
         plan = checked(queue, stored, retime)
     except InvalidSchedule as invalid:

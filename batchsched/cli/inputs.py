@@ -3,7 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,13 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from batchsched.errors import InputError, shown
-from batchsched.planner.options import OPTIONS, Option, ReadingOptions
+from batchsched.planner.options import OPTIONS, Option
 
 if TYPE_CHECKING:
-    from batchsched.planner.cells.notation import Spelling
     from batchsched.planner.queue import Queue
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A queue (CSV, TSV, xlsx, xls, ods) or an instance (JSON).")]
+Forget = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="A setting not to take from the plan, such as downtime, or all. Repeatable."),
+]
 
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
@@ -45,23 +48,30 @@ class ReadingFlags:
         tables = [self.given[name] for name, option in OPTIONS.items() if option.takes_table or name == "shop"]
         return [Path(table) for table in tables if table and os.path.isfile(table)]
 
-    @property
-    def spelling(self) -> "Spelling":
-        """The options that say how cells are written, which also hold for the tables of a plan."""
-        from batchsched.planner.cells.notation import Spelling
-
-        return ReadingOptions.checked({each.name: self.given[each.name] for each in fields(Spelling)}).spelling
-
     def is_table(self, path: Path) -> bool:
         from batchsched.planner.cells.files import TABLE_SUFFIXES
 
         format = self.given["format"]
         return format.casefold() == "table" if format else path.suffix.lower() in TABLE_SUFFIXES
 
-    def queue(self, path: Path) -> "Queue":
+    def queue(self, path: Path, plan: Path | None = None, forget: Forget = None) -> "Queue":
+        """Read the queue. A `plan` supplies the options that were not given, but for those to `forget`."""
         from batchsched.planner.queue.api import read_queue
 
+        if plan:
+            from batchsched.planner.plan.settings.taking import queue_for_plan
+
+            return queue_for_plan(path, plan, self.given, forget or ())
+        if forget:
+            raise InputError("--forget is for the settings of a plan; give one with --keep or --from")
         return read_queue(path, **self.given)
+
+
+def table_files(queue: "Queue") -> list[Path]:
+    """The files that a queue's settings name, also through a shop file or a plan. No output may overwrite them."""
+    from batchsched.planner.plan.settings.record import names_file
+
+    return [Path(value) for name, value in queue.settings.items() if names_file(name, value)]
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -29,7 +29,7 @@ class Planner:
     def __init__(
         self, file: Path, reading: ReadingFlags, method: str, parameters: dict[str, Any], limits: dict[str, Any]
     ) -> None:
-        self._file, self._spelling = file, reading.spelling
+        self._file = file
         self._began = datetime.now(UTC)  # before `--start now` is read, so that `--until now` is never the later one
         self._solved: Callable[[Queue, Instance, Schedule | None], Result]
         if ":" in method:
@@ -54,7 +54,7 @@ class Planner:
         """Solve the queue starting from the valid plan in this file, for `--from`."""
         from batchsched.planner.plan.read.reader import read_plan
 
-        old = read_plan(path, queue, self._spelling)
+        old = read_plan(path, queue, queue.spelling)
         with located(f"--from {path}"):
             refuse(old.conflicts)
             if old.past:
@@ -76,8 +76,8 @@ class Planner:
         from batchsched.planner.plan.until import until_time
 
         with located("--until"):
-            time = until_time(until, queue.timeline, self._spelling, self._began)
-        old = read_plan(path, queue, self._spelling)
+            time = until_time(until, queue.timeline, queue.spelling, self._began)
+        old = read_plan(path, queue, queue.spelling)
         with located(f"--keep {path}"):
             replan = Replan(queue, old, time, aborted)
         return replan.solved(partial(self._solved, queue))

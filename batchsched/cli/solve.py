@@ -37,6 +37,7 @@ def solve(
         list[str] | None,
         typer.Option(metavar="FURNACE", help="For --keep: abort its batch, and plan those lots again. Repeatable."),
     ] = None,
+    forget: inputs.Forget = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: outputs.Out = None,
     gantt: outputs.Gantt = None,
@@ -57,7 +58,8 @@ def solve(
     outputs.check_paths(out, gantt, [file, *reading.files, *filter(None, (keep, start_from))])
     if not as_json:
         notes.hold_warnings()
-    queue = reading.queue(file)
+    queue = reading.queue(file, keep or start_from, forget)
+    outputs.check_paths(out, gantt, inputs.table_files(queue))
     if keep and until is not None:
         plan = planner.replanned(queue, keep, until, abort or ())
     elif start_from:

@@ -2,7 +2,7 @@
 
 `view` holds a plan as people see it. `write/` turns it into text and files, and `read/` reads such files back; `layout`
 and `digests` are what those two agree on. `checking` judges a plan that was read, and `replan` makes one again later in
-the day, after `followed` has found what has started.
+the day, after `followed` has found what has started. `settings/` reads a queue with the options of its plan.
 """
 
 PLAN_SUFFIXES = (".html", ".xlsx", ".csv", ".tsv", ".json")

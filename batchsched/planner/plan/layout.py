@@ -8,8 +8,8 @@ from typing import Any
 from batchsched.model import Job
 
 PLAN_FORMAT = 1
-# The columns for a row's `Key`, and for the record of what had started when the plan was made again.
-KEY, PAST = "plan key", "plan past"
+# The columns for a row's `Key`, and for the records of what had started before a replan and of the settings.
+KEY, PAST, SETTINGS = "plan key", "plan past", "plan settings"
 # A *fact* is a column that only informs, so that editing it changes no plan. A key's digest takes them in this order.
 TIME_FACTS = ("due", "release", "latest start")
 NUMBER_FACTS = ("weight", "size", "capacity", "setup", "late", "tardiness")
@@ -25,6 +25,7 @@ PLAN_HEADERS = {
     "format": ("format",),
     KEY: ("plankey",),
     PAST: ("planpast",),
+    SETTINGS: ("plansettings",),
 }
 FACT_HEADERS = {name: (name.replace(" ", ""),) for name in (*TIME_FACTS, *NUMBER_FACTS)}
 RUN_LIST = "run "  # before a machine's name, as the title of the sheet that lists its batches

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from batchsched.model import Instance
+from batchsched.planner.cells.notation import Spelling
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.options import ReadingOptions
 
@@ -35,3 +36,8 @@ class Queue:
     down: tuple[str, ...] = ()
     # The source and the options, with which it can be read again.
     origin: tuple[Any, ReadingOptions] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def spelling(self) -> Spelling:
+        """The options that say how its cells are written, which also hold for the tables of its plans."""
+        return self.origin[1].spelling if self.origin else Spelling()

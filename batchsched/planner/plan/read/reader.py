@@ -31,18 +31,31 @@ from batchsched.planner.queue import Queue
 
 def read_plan(path: Path, queue: Queue, spelling: Spelling, needs_starts: bool = True) -> StoredPlan:
     """Read a plan for this queue. Unless it `needs_starts`, the order of the rows may stand in for the starts."""
+    if (document := document_of(path)) is not None:
+        with located(path):
+            return read_document(document, queue)
+    grids = read_grids(path, header_score, encoding=table_encoding(path, spelling.encoding))
+    return _CopiesReader(queue, spelling, needs_starts).read(grids)
+
+
+def document_of(path: Path) -> Any:
+    """Return the JSON that a plan's file is or holds, or None if the plan is a table."""
+    suffix = path.suffix.lower()
     with located(path):
-        if path.suffix.lower() == ".json":
-            return read_document(read_json(path), queue)
-        if path.suffix.lower() in (".html", ".htm"):
-            return read_document(parsed_json(document_in(read_text(path))), queue)
-        if path.suffix.lower() in CHART_SUFFIXES:
+        if suffix in CHART_SUFFIXES:
             raise InputError("this is a chart; give the plan that --out wrote")
-        encoding = None if _is_utf8(read_bytes(path)) else spelling.encoding
-    return _CopiesReader(queue, spelling, needs_starts).read(read_grids(path, header_score, encoding=encoding))
+        if suffix not in (".json", ".html", ".htm"):
+            return None
+        return (read_json(path) if suffix == ".json" else parsed_json(document_in(read_text(path)))) or {}
 
 
-def _is_utf8(content: bytes) -> bool:
+def table_encoding(path: Path, given: str | None) -> str | None:
+    """Return the encoding in which to read a plan's table, if its queue's is `given`."""
+    with located(path):
+        return None if is_utf8(read_bytes(path)) else given
+
+
+def is_utf8(content: bytes) -> bool:
     """Say whether a file is in UTF-8, as every plan is when it is written, whatever encoding its queue has."""
     return b"\0" not in content and content.decode(errors="ignore").encode() == content
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from batchsched.formats.json_text import json_document
@@ -12,13 +13,14 @@ from batchsched.model.numbers import Number, decimal_text
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.plan.digests import fingerprint
+from batchsched.planner.plan.settings.record import settings_record
 from batchsched.planner.plan.view import Plan
 from batchsched.planner.plan.write.reasons import late_lots
 from batchsched.replanning.past import Past
 
 
-def plan_json(plan: Plan, brief: bool = False) -> str:
-    """Return the plan as JSON. A `brief` one leaves out what is never read back: changes, reasons and notes."""
+def plan_json(plan: Plan, folder: Path = Path(), brief: bool = False) -> str:
+    """Return the plan as JSON, for a file in `folder`. A `brief` one leaves out changes, reasons and notes."""
     queue, timeline = plan.queue, plan.queue.timeline
     fields = result_fields(replace(plan.result, schedule=Schedule(run.batch for run in plan.runs)))
     batches = fields.pop("batches")
@@ -33,6 +35,8 @@ def plan_json(plan: Plan, brief: bool = False) -> str:
     fields["batches"] = batches
     if plan.past:
         fields["replanned"] = past_record(timeline, plan.past, plan.result.schedule.batches)
+    if (settings := settings_record(queue, folder)) is not None:
+        fields["settings"] = settings
     if brief:
         return json_document(fields)
     if plan.changes is not None:

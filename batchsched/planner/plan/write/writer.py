@@ -1,6 +1,7 @@
 """Writes a plan as a page, a workbook, CSV, TSV or JSON."""
 
 import json
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Any
 from batchsched.formats.text import write_csv, write_text
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.plan.digests import fingerprint
-from batchsched.planner.plan.layout import NOTHING_TO_START, PAST, PLAN_FORMAT, run_list_titles
+from batchsched.planner.plan.layout import NOTHING_TO_START, PAST, PLAN_FORMAT, SETTINGS, run_list_titles
+from batchsched.planner.plan.settings.record import settings_record
 from batchsched.planner.plan.view import Plan
 from batchsched.planner.plan.write.document import past_record, plan_json
 from batchsched.planner.plan.write.identity import identity_of
@@ -19,35 +21,36 @@ from batchsched.planner.plan.write.tables import Table, batches_table, lots_tabl
 from batchsched.planner.plan.write.workbook import OutputSheet, write_workbook
 
 LONGEST_RECORD = 30_000  # letters in one cell, under Excel's limit of 32,767
+RECORD_COPIES = 20  # A CSV has its records in about so many rows, so that they outlive the deleting of some.
 
 
 def write_plan(path: Path, plan: Plan) -> None:
     """Write the plan in the format that the file's ending names."""
-    suffix = path.suffix.lower()
+    suffix, folder = path.suffix.lower(), Path(os.path.realpath(path)).parent
     if suffix == ".json":
-        write_text(path, plan_json(plan))
+        write_text(path, plan_json(plan, folder))
     elif suffix == ".html":
-        write_text(path, plan_page(plan))
+        write_text(path, plan_page(plan, folder))
     elif suffix == ".xlsx":
-        write_workbook(path, _sheets(plan), str(identity_of(plan)))
+        write_workbook(path, _sheets(plan, _records(plan, folder)), str(identity_of(plan)))
     else:
         header, *rows = lots_table(plan)
         table = [[*header, "format"], *([*map(_csv_cell, row), PLAN_FORMAT] for row in rows)]
-        if record := _past(plan):
-            table[0].append(PAST)
-            # It stands in the first row and in the last, so that it outlives the deleting of one.
+        step = -(-len(rows) // RECORD_COPIES)
+        for title, record in _records(plan, folder).items():
+            table[0].append(title)
             for index, row in enumerate(table[1:]):
-                row.append(record if index in (0, len(rows) - 1) else "")
+                row.append(record if index % step == 0 or index == len(rows) - 1 else "")
         # Without a byte order mark, Excel reads UTF-8 as if it were the local code page.
         plain = all(cell.isascii() for row in table for cell in row if isinstance(cell, str))
         write_csv(path, table, "\t" if suffix == ".tsv" else ",", "utf-8" if plain else "utf-8-sig")
 
 
-def _sheets(plan: Plan) -> Iterator[OutputSheet]:
+def _sheets(plan: Plan, records: dict[str, str]) -> Iterator[OutputSheet]:
     heading = f"{plan.queue.instance.name or 'Plan'}: {headline(plan)}"
     yield OutputSheet("batches", batches_table(plan), heading)
     yield OutputSheet("lots", lots_table(plan), heading, widest=36)
-    yield OutputSheet("summary", _summary(plan), heading, widest=110)
+    yield OutputSheet("summary", _summary(plan, records), heading, widest=110)
     # A machine that the queue no longer has may still hold a list from the old plan.
     former = [change.before.machine for change in plan.changes or () if change.before]
     for machine, title in run_list_titles(dict.fromkeys([*plan.run_lists, *former])).items():
@@ -58,9 +61,8 @@ def _sheets(plan: Plan) -> Iterator[OutputSheet]:
             yield OutputSheet(title, run_list(plan, machine), heading, titled=True, remark=remark)
 
 
-def _summary(plan: Plan) -> Table:
+def _summary(plan: Plan, records: dict[str, str]) -> Table:
     result, timeline = plan.result, plan.queue.timeline
-    record = _past(plan)
     return [
         ["item", "value"],
         *map(list, summary_lines(plan)),
@@ -72,16 +74,25 @@ def _summary(plan: Plan) -> Table:
         ["status", result.status],
         ["format", PLAN_FORMAT],
         ["fingerprint", fingerprint(timeline, result.schedule.batches)],
-        *([PAST, record[at : at + LONGEST_RECORD]] for at in range(0, len(record), LONGEST_RECORD)),
+        *(
+            [title, record[at : at + LONGEST_RECORD]]
+            for title, record in records.items()
+            for at in range(0, len(record), LONGEST_RECORD)
+        ),
     ]
 
 
-def _past(plan: Plan) -> str:
-    """Return the record of a replan, if any, as JSON without spaces, which no reader of cells trims or splits."""
-    if not plan.past:
-        return ""
-    record = past_record(plan.queue.timeline, plan.past, plan.result.schedule.batches)
-    return json.dumps(record, separators=(",", ":")).replace(" ", "\\u0020")
+def _records(plan: Plan, folder: Path) -> dict[str, str]:
+    """Return the records of a replan and of the settings, as JSON without spaces, which no reader of cells trims."""
+    records = {
+        PAST: past_record(plan.queue.timeline, plan.past, plan.result.schedule.batches) if plan.past else None,
+        SETTINGS: settings_record(plan.queue, folder),
+    }
+    return {
+        title: json.dumps(record, separators=(",", ":")).replace(" ", "\\u0020")
+        for title, record in records.items()
+        if record is not None
+    }
 
 
 def _csv_cell(value: Any) -> Any:

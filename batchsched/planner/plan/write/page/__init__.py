@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 from importlib.resources import files
+from pathlib import Path
 
 from batchsched.formats.text_table import printable
 from batchsched.model.numbers import Number, decimal_text
@@ -42,7 +43,7 @@ class _FloorTimeline(Timeline):
         return f"{point:%a %d %b}{year} {point:%H:%M}{zone_suffix(point)}"
 
 
-def plan_page(plan: Plan) -> str:
+def plan_page(plan: Plan, destination: Path = Path()) -> str:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     timeline = _FloorTimeline(**vars(plan.queue.timeline))
@@ -104,7 +105,7 @@ def plan_page(plan: Plan) -> str:
             ],
         },
         # Escaped, so that no name in the plan can close the script element that holds it.
-        document=plan_json(plan, brief=True).replace("<", "\\u003c"),
+        document=plan_json(plan, destination, brief=True).replace("<", "\\u003c"),
         style=_joined(f"styles/{name}.css" for name in STYLES),
         script=_joined(f"scripts/{name}.js" for name in SCRIPTS),
     )
