@@ -23,7 +23,7 @@ from tests.planner.plan.plans import MONDAY, plan_of
 TIMES = int(os.environ.get("BATCHSCHED_THOROUGH", 1))
 NAMES = [
     *("007", "7", "7.0", "4711.10", "1e5", "-4", "+1", "TRUE", "2026-03-02", "3/2", "12:30", "0", "None"),
-    *("a", "A", "b", "a, b", "a,b", "a;b", "a b", "a|b", ",", '"', '"a"', 'a"b', "a\\", "it's", "'a"),
+    *("a", "A", "b", "a, b", "a,b", "a;b", "a b", "a|b", ",", '""', '"a"', 'a"b', "a\\", "it's", "'a"),
     *(
         "=1+1",
         "'=1+1",
@@ -44,7 +44,7 @@ NAMES = [
     *("산화", "é", "Å", "😀", "אב", "a/b:c*[d]?", "x" * 40, "x" * 41, "y" * 900, "run a", "summary", "Total"),
 ]
 # A queue's reader would trim, compose or refuse these.
-JSON_NAMES = [" a", "a ", "a\n", "a\nb", "a\rb", "\ta", "e\u0301", "a\0", "a\x1b", "\ufeffa", "a\u00a0", "#N/A"]
+JSON_NAMES = [" a", "a ", "a\n", "a\nb", "a\rb", "\ta", "e\u0301", "a\0", "a\x1b", "\ufeffa", "a\u00a0", "#N/A", '"']
 STARTS = [
     "2026-03-02 06:00",
     "2026-10-24 23:30 Europe/Berlin",
