@@ -30,7 +30,7 @@ MOST_IN_LEGEND, MOST_LANE_LABELS = 48, 60
 LETTER_INCHES = 0.064  # the width of a letter in a label
 MARK_STYLES: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": "white", "edgecolor": "0.35", "hatch": "//////", "linewidth": 0.3},
-    "started": {"facecolor": (1, 1, 1, 0.55), "edgecolor": "0.45", "hatch": "..", "linewidth": 0.6},
+    "started": {"facecolor": (0.62, 0.62, 0.62, 0.85), "edgecolor": "0.25", "linewidth": 0.6},
     "still busy": {"facecolor": "0.88", "linewidth": 0},
     "downtime": {"facecolor": "0.8", "edgecolor": "0.5", "hatch": "xxx", "linewidth": 0.8, "zorder": 0.8},
     "has late lots": {"facecolor": LATE, "edgecolor": "white", "linewidth": 0.3},
