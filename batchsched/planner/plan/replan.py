@@ -1,8 +1,6 @@
 """Replans a planner's queue. `batchsched.replanning` does the work; this adds the messages and the list of changes."""
 
-import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from batchsched.errors import refuse
 from batchsched.model import Batch
@@ -34,8 +32,7 @@ class Replan:
             self._old, self._cut = old, followed_until(queue, old, until, aborted)
         queue = with_former_recipes(queue, self._cut.past, self._cut.started)
         if queue.notes:  # only a planner's table has notes, and the plan's files repeat them
-            warnings = (text for text, level in notes.items() if level >= logging.WARNING)
-            queue = replace(queue, notes=(*queue.notes, *notes), warnings=(*queue.warnings, *warnings))
+            queue = queue.with_notes(notes)
         self._queue = queue
 
     def solved(self, solve: Solver) -> Plan:

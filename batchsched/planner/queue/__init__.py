@@ -4,7 +4,9 @@ The tables' lots, recipes and furnaces become the model's jobs, families and mac
 their order.
 """
 
-from dataclasses import dataclass, field
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from batchsched.model import Instance
@@ -36,6 +38,11 @@ class Queue:
     down: tuple[str, ...] = ()
     # The source and the options, with which it can be read again.
     origin: tuple[Any, ReadingOptions] | None = field(default=None, repr=False, compare=False)
+
+    def with_notes(self, notes: Mapping[str, int]) -> "Queue":
+        """A copy with further notes, each given with its level as `kept_notes` collects them."""
+        warnings = (text for text, level in notes.items() if level >= logging.WARNING)
+        return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
 
     @property
     def spelling(self) -> Spelling:

@@ -39,8 +39,7 @@ def queue_for_plan(source: Path, plan: Path, flags: Mapping[str, Any], forget: C
         if found is None or not (is_table or found.whole):
             return read_queue(source, **flags)
         queue = _Taking(source, plan, {**flags, "format": "table"}, found, forgotten).queue()
-    warnings = (text for text, level in notes.items() if level >= logging.WARNING)
-    return replace(queue, notes=(*queue.notes, *notes), warnings=(*queue.warnings, *warnings))
+    return queue.with_notes(notes)
 
 
 def _forgotten(texts: Collection[str]) -> set[str]:
