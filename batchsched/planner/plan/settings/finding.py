@@ -11,6 +11,7 @@ from batchsched.errors import InputError, located, shown
 from batchsched.planner.cells.files import read_sheets
 from batchsched.planner.cells.grid import cell_text, grid_of
 from batchsched.planner.cells.sheet import Sheet
+from batchsched.planner.cells.workbook import visible_sheets
 from batchsched.planner.messages import caution
 from batchsched.planner.options import OPTIONS, ReadingOptions
 from batchsched.planner.plan.layout import RUN_LIST, SETTINGS
@@ -99,8 +100,10 @@ def _in_document(document: Any) -> _Found | None:
 
 
 def _sheets_to_read(visible: dict[str, bool]) -> list[str]:
-    """Choose the summary and the short run lists. Without it, take every sheet: it may have another name by now."""
-    return [name for name in visible if "summary" not in visible or name == "summary" or name.startswith(RUN_LIST)]
+    """Choose the summary and the run lists, or else every visible sheet, since the summary may have been renamed."""
+    if "summary" not in visible:
+        return visible_sheets(visible)
+    return [name for name in visible if name == "summary" or name.startswith(RUN_LIST)]
 
 
 def _in_workbook(sheets: list[Sheet]) -> _Found | None:

@@ -62,6 +62,22 @@ def test_the_command_line_wins_over_the_shop_and_that_over_the_plan(cli, plan):
     assert recorded()["cost"] == {"late_job": "6", "setup": "2"}
 
 
+def test_a_shop_file_is_not_needed_again_and_a_changed_one_wins(cli, plan):
+    roles = "Lot: job, Recipe: family, Due: due, Process Time (min): processing_time, Area: carry"
+    Path("shop.yaml").write_text(f"{SHOP}setup: 45min\ncolumns: {{{roles}, Comment: carry}}\n")
+    plan("p.xlsx", "--shop", "shop.yaml")
+    assert not warnings(cli("check", "q.csv", "p.xlsx", "--shop", "shop.yaml"))
+    Path("shop.yaml").unlink()
+    done = cli("check", "q.csv", "p.xlsx", "--out", "new.json")
+    assert (warnings(done), "the shop's columns" in done.err, recorded()["columns"]["Area"]) == ([], True, "carry")
+    edit("q.csv", ",Comment", ",Remark")
+    Path("shop.yaml").write_text(f"{SHOP}columns: {{{roles}, Remark: carry}}\n")
+    assert warnings(cli("check", "q.csv", "p.xlsx", "--shop", "shop.yaml", "--out", "new.json")) == [
+        "p.xlsx was made with other columns: 'Comment: carry' there, and 'Remark: carry' now."
+    ]
+    assert (recorded()["setup"], "Comment" in recorded()["columns"]) == ("45min", False)
+
+
 def test_another_spelling_is_no_difference_and_another_start_no_warning(cli, plan):
     Path("down.csv").write_text(DOWNTIME)
     plan("p.csv", "--setup", "45min", "--downtime", "down.csv", "--machines", 1, "--cost", "late_job=5")
