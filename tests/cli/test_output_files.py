@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from batchsched import write_instance
 from batchsched.formats.text import replacing, write_text
 from batchsched.planner.plan import PLAN_SUFFIXES
 
@@ -81,3 +82,10 @@ def test_a_name_that_is_not_utf8(cli, suffix):
         done = cli("check", queue, plan, *options, "--out", "again.json")
         assert done.code == 0
         assert "\ufffdfen1.csv" in "".join(json.loads(Path("again.json").read_bytes())["notes"])
+
+
+def test_an_experiment_refuses_a_name_that_its_store_cannot_hold(cli, example):
+    write_instance(example, os.fsdecode(b"\xd6fen.json"))
+    Path("e.yaml").write_text('instances: {files: "*.json"}\nmethods: [edd]\n')
+    done = cli("run", "e.yaml")
+    assert (done.code, "fen.json is not UTF-8" in done.err) == (2, True)

@@ -30,6 +30,7 @@ from batchsched.experiment.config.schema import COUNTED_FACTORS, Instances
 from batchsched.experiment.plugins.finder import Plugin, PluginFinder
 from batchsched.formats.instances import instance_content, read_instances
 from batchsched.formats.json_text import json_document
+from batchsched.formats.text import encodable
 from batchsched.generator import ADDED_FACTORS, LEVEL_CHECKS, TABLE3_LEVELS, cell_name, generate, instance_name
 from batchsched.model import Instance
 from batchsched.model.numbers import decimal_text, plain
@@ -183,6 +184,8 @@ def _matches(pattern: str, config_folder: Path, key: str) -> list[Path]:
         literal = [expanded] if (folder / expanded).is_file() else []
         paths = [folder / match for match in literal or glob.glob(expanded, root_dir=folder, recursive=True)]
         if files := [path for path in paths if path.is_file()]:
+            if odd := next((path for path in files if encodable(path.name) != path.name), None):
+                raise InputError(f"instances.{key}: the name of {odd} is not UTF-8, so no table can hold it; rename it")
             return sorted(files, key=_natural_order)
     raise InputError(f"instances.{key}: no file matches {shown(expanded)}; check the path")
 
