@@ -29,14 +29,15 @@ class OwnMethod:
                 self._parameters[name] = YamlDocument(text).data
         with located("--param" if parameters else "--method"):
             check_arguments(target, self._plugin.signature, parameters)
-        self._limits = {"time_limit": effective_limit(limits.time_limit, {}), "seed": limits.seed}
+        self.time_limit, self._seed = effective_limit(limits.time_limit, {}), limits.seed
 
-    def solve(self, instance: Instance, initial: Schedule | None) -> Result:
+    def solve(self, instance: Instance, initial: Schedule | None, seconds: float) -> Result:
         """Run the plug-in. As with every method, `initial` is returned unless the plug-in finds a better schedule."""
+        limits = {"time_limit": seconds, "seed": self._seed}
         # What it prints must not get into the JSON on standard output.
         with redirect_stdout(sys.stderr), self._failures_explained():
             function = load_function(self._plugin)
-            result = call_plugin(function, self._target, instance, self._limits, self._parameters)
+            result = call_plugin(function, self._target, instance, limits, self._parameters)
         if initial is not None:
             given = evaluate(instance, initial)
             if (len(given.breaches), given.objective) <= (len(result.breaches), result.evaluation.objective):

@@ -1,19 +1,24 @@
 """The three ways in which `solve` comes to a plan: afresh, from a given plan, or by replanning an old one."""
 
 import gc
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from batchsched.cli import interrupts
 from batchsched.cli.inputs import ReadingFlags
 from batchsched.cli.progress import live_progress
 from batchsched.errors import InputError, InvalidSchedule, NoRoom, NotApplicable, located, refuse
 from batchsched.methods.parameters import Limits
 from batchsched.methods.registry import find_method
+from batchsched.methods.runtime import clock
+from batchsched.methods.runtime.budget import effective_limit
 from batchsched.model import Instance, Result, Schedule, evaluate
 from batchsched.planner.plan.view import Baseline, Plan
 from batchsched.planner.queue import Queue
@@ -31,18 +36,20 @@ class Planner:
     ) -> None:
         self._file = file
         self._began = datetime.now(UTC)  # before `--start now` is read, so that `--until now` is never the later one
-        self._solved: Callable[[Queue, Instance, Schedule | None], Result]
+        self._solved: Callable[[Queue, Instance, Schedule | None, float], Result]  # within so many seconds
         if ":" in method:
             from batchsched.cli.own_method import OwnMethod
 
             own = OwnMethod(method, parameters, _checked_limits(limits | {"threads": limits["threads"] or 1}))
-            self._solved = lambda _, instance, initial: own.solve(instance, initial)
+            self._solved = lambda _, *arguments: own.solve(*arguments)
+            self._time_limit = own.time_limit
         else:
-            self._solved = _BuiltInMethod(file, reading.is_table(file), method, parameters, limits).solve
+            built_in = _BuiltInMethod(file, reading.is_table(file), method, parameters, limits)
+            self._solved, self._time_limit = built_in.solve, built_in.time_limit
 
     def planned(self, queue: Queue, compared: bool) -> Plan:
         """Solve the queue afresh. If it is to be `compared`, also find what earliest due date first would cost."""
-        result, baseline = self._solved(queue, queue.instance, None), None
+        result, baseline = self._solved(queue, queue.instance, None, self._time_limit), None
         if compared:
             from batchsched.methods.solver import solve
 
@@ -66,10 +73,10 @@ class Planner:
                     f"it is not valid: {invalid}\nMend it; or, if the queue has changed since, give it as --keep with "
                     "--until 0."
                 ) from None
-        result = self._solved(queue, queue.instance, old.schedule)
+        result = self._solved(queue, queue.instance, old.schedule, self._time_limit)
         return Plan(queue, result, Baseline("the plan that it started from", evaluation), old.numbers)
 
-    def replanned(self, queue: Queue, path: Path, until: str, aborted: Sequence[str]) -> Plan:
+    def replanned(self, queue: Queue, path: Path, until: str, aborted: Sequence[str], freely: bool) -> Plan:
         """Keep what the plan in this file starts before `until`, and plan the rest again, for `--keep`."""
         from batchsched.planner.plan.read.reader import read_plan
         from batchsched.planner.plan.replan import Replan
@@ -78,9 +85,26 @@ class Planner:
         with located("--until"):
             time = until_time(until, queue.timeline, queue.spelling, self._began)
         old = read_plan(path, queue, queue.spelling)
+        began = clock.now()
+
+        def seconds_left() -> float:
+            return 0 if interrupts.was_pressed() else max(began + self._time_limit - clock.now(), 0)
+
         with located(f"--keep {path}"):
             replan = Replan(queue, old, time, aborted)
-        return replan.solved(partial(self._solved, queue))
+        plan = replan.solved(partial(self._solved_for_replan, queue), freely, seconds_left)
+        stopped = "interrupt" if interrupts.was_pressed() else plan.result.stopped
+        return replace(plan, result=replace(plan.result, seconds=clock.now() - began, stopped=stopped))
+
+    def _solved_for_replan(
+        self, queue: Queue, instance: Instance, initial: Schedule | None, seconds: float
+    ) -> Result | None:
+        """Solve, or return None after Ctrl-C if there is an `initial` schedule to fall back on."""
+        work = partial(self._solved, queue, instance, initial, seconds)
+        result = interrupts.unless_interrupted(work) if initial else work()
+        if result and result.stopped == "interrupt":
+            interrupts.note_press()
+        return result
 
 
 class _BuiltInMethod:
@@ -98,18 +122,19 @@ class _BuiltInMethod:
             validated(self._method.parameters, parameters)
         if limits["threads"] is None:
             limits = limits | {"threads": _cores() if self._method.anytime and not parameters.get("iterations") else 1}
-        _checked_limits(limits)
+        self.time_limit = effective_limit(_checked_limits(limits).time_limit, parameters)
         self._options = limits | parameters
 
-    def solve(self, queue: Queue, instance: Instance, initial: Schedule | None) -> Result:
-        with collector_paused(), without_blas():
+    def solve(self, queue: Queue, instance: Instance, initial: Schedule | None, seconds: float) -> Result:
+        with clock.paused(), collector_paused(), without_blas():
             from batchsched.methods.solver import solve
 
             self._method.load()
             gc.freeze()  # so that no later garbage collection has to go through numba's many objects
+        options: dict[str, Any] = self._options | {"time_limit": seconds if math.isfinite(seconds) else None}
         with located(self._file), live_progress(queue) as progress, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Ctrl-C cut")  # the plan's summary already says so
-            return solve(instance, self._name, progress=progress, initial=initial, **self._options)
+            return solve(instance, self._name, progress=progress, initial=initial, **options)
 
 
 def _checked_limits(limits: dict[str, Any]) -> Limits:

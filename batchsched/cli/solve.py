@@ -38,6 +38,9 @@ def solve(
         typer.Option(metavar="FURNACE", help="For --keep: abort its batch, and plan those lots again. Repeatable."),
     ] = None,
     forget: inputs.Forget = None,
+    move_freely: Annotated[
+        bool, typer.Option("--move-freely", help="For --keep: move any lot for a gain, not only as the changes need.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: outputs.Out = None,
     gantt: outputs.Gantt = None,
@@ -51,8 +54,9 @@ def solve(
     planner = Planner(file, reading, method, inputs.assignments("--param", param), limits)
     if (keep is None) != (until is None):
         raise InputError("--keep and --until go together: give the old plan, and the time up to which it has run")
-    if abort and not keep:
-        raise InputError("--abort is for a replan; give the old plan with --keep and --until")
+    if (abort or move_freely) and not keep:
+        option = "--abort" if abort else "--move-freely"
+        raise InputError(f"{option} is for a replan; give the old plan with --keep and --until")
     if keep and start_from:
         raise InputError("--keep starts from its plan already; leave --from out")
     outputs.check_paths(out, gantt, [file, *reading.files, *filter(None, (keep, start_from))])
@@ -61,7 +65,7 @@ def solve(
     queue = reading.queue(file, keep or start_from, forget)
     outputs.check_paths(out, gantt, inputs.table_files(queue))
     if keep and until is not None:
-        plan = planner.replanned(queue, keep, until, abort or ())
+        plan = planner.replanned(queue, keep, until, abort or (), move_freely)
     elif start_from:
         plan = planner.improved(queue, start_from)
     else:

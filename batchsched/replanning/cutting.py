@@ -41,6 +41,8 @@ class CutSchedule:
         is_later: Whether the instance begins after the old schedule did.
         started: The batches that stay, with only those jobs that are still in them.
         waiting: The batches that have not started, and hold at least one job of the instance.
+        vacated: The batches that were to take up time after the cut, and no longer do.
+        unused: The machines on which the old schedule has no job.
         withdrawn: Each job that is planned again, with its started batch and the cause.
         interrupted: Each batch during which its machine goes down. There is no replan unless those are aborted.
         aborted: The batches that were aborted, as the old schedule has them.
@@ -51,6 +53,8 @@ class CutSchedule:
     is_later: bool
     started: list[Batch] = field(default_factory=list)
     waiting: list[Batch] = field(default_factory=list)
+    vacated: list[Batch] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
     withdrawn: list[tuple[Job, Batch, Cause]] = field(default_factory=list)
     interrupted: list[tuple[Batch, Outage]] = field(default_factory=list)
     aborted: list[Batch] = field(default_factory=list)
@@ -83,11 +87,17 @@ def cut_at(
     """
     begun, rest = Past(until).split(old.batches)
     cut = CutSchedule(Past(until), is_later=any(batch.start < 0 and batch.jobs for batch in begun))
-    cut.waiting = [batch for batch in rest if any(job_id in instance.job_by_id for job_id in batch.jobs)]
+    for batch in rest:
+        (cut.vacated if instance.job_by_id.keys().isdisjoint(batch.jobs) else cut.waiting).append(batch)
+    used = {batch.machine for batch in old.batches if batch.jobs}
+    cut.unused = [machine.name for machine in instance.machines if machine.name not in used]
     judge = _StartedBatchJudge(instance, cut, down, aborted, tolerance)
     last = {}
     for batch in begun:
-        if kept := judge.what_ran_of(batch):
+        kept = judge.what_ran_of(batch)
+        if batch.end > max(until, kept.end if kept else until):
+            cut.vacated.append(batch)
+        if kept:
             last[batch.machine] = kept
             if kept.jobs:
                 cut.started.append(kept)

@@ -91,6 +91,9 @@ def with_lost_setups(remaining: Instance, schedule: Schedule) -> Schedule | None
     last: dict[str, Batch] = {}
     batches = []
     for batch in sorted(schedule.batches, key=lambda batch: batch.start):
+        if not machines[batch.machine].downtime:
+            batches.append(batch)
+            continue
         jobs = [remaining.job_by_id[job_id] for job_id in batch.jobs]
         jobs[0] = replace(jobs[0], release=batch.start)  # so that it does not move forward
         start = earliest_start(remaining, machines[batch.machine], last.get(batch.machine), jobs)

@@ -1,65 +1,66 @@
-"""Undoes what a solver changed for no gain, by a local search towards the old schedule.
+"""Undoes what a solver changed for too little gain, by a local search towards the old schedule.
 
 A job is *displaced* if its batch is not on the machine, and at the start, of its old batch. Each neighbourhood takes
 one old batch and the places of its displaced jobs, and yields moves that might bring them back. A move is made only
-if it lowers the `ReplanScore`, so the schedule never gets worse.
+if it lowers the plan's rank, so the cost rises by no more than the price of the moves that are spared.
 """
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 
 from batchsched.model import Batch
-from batchsched.replanning.sequences import Jobs, MachineSequences, Move, ReplanScore
+from batchsched.model.numbers import Number
+from batchsched.replanning.effort import Effort
+from batchsched.replanning.sequences import MachineSequences, Move, ReplanScore, inserting, replacing
 
 Places = list[tuple[str, int]]  # batches, each by its machine and its position there
 
+# A move that alters more jobs than this on one machine takes long to time, and is seldom a gain.
+REACH = 200
 
-def stabilise(plan: MachineSequences) -> None:
-    """Make moves until none helps, or the plan's count of timings has run out."""
+
+def stabilise(plan: MachineSequences, batches: Sequence[Batch], effort: Effort) -> None:
+    """Bring back the jobs of these old batches, until no move helps or the effort is spent."""
     improved = True
-    while improved and plan.timings_left > 0:
+    while improved:
         improved = False
         for neighbourhood in (_swap_tails, _return_batch, _rebuild_batch, _return_job, _rotate_machines):
-            for old in plan.old:
-                if plan.timings_left > 0 and old.machine in plan.machines and (displaced := _displaced(plan, old)):
-                    improved |= _apply_first_gain(plan, neighbourhood(plan, old, displaced))
+            for old in batches:
+                if effort.is_spent():
+                    return
+                if old.machine in plan.machines and (displaced := _displaced(plan, old)):
+                    improved |= _apply_first_gain(plan, neighbourhood(plan, old, displaced), effort)
 
 
-def _apply_first_gain(plan: MachineSequences, moves: Iterator[Move]) -> bool:
+def _apply_first_gain(plan: MachineSequences, moves: Iterator[Move], effort: Effort) -> bool:
     for move in moves:
-        move = {machine: [jobs for jobs in order if jobs] for machine, order in move.items()}
-        if (added := plan.difference(move)) is not None and added < ReplanScore():
-            plan.apply(move)
+        effort.count_trial()
+        timed = plan.timed_move(move, REACH)
+        # A move that only gains cost would displace jobs that the solver saw no reason to.
+        if timed and timed.added.deviation <= 0 and timed.added.rank(plan.price) < ReplanScore().rank(0):
+            plan.apply(timed)
             return True
-        if plan.timings_left <= 0:
+        if effort.is_spent():
             break
     return False
 
 
 def _displaced(plan: MachineSequences, old: Batch) -> Places:
     """Return the batches that hold displaced jobs of `old`."""
-    places = dict.fromkeys(plan.place[job_id] for job_id in old.jobs if job_id in plan.place)
-    return [(name, at) for name, at in places if (name, plan.timed[name][at].start) != (old.machine, old.start)]
+    now = ((job_id, plan.batch_of[job_id]) for job_id in old.jobs if job_id in plan.batch_of)
+    moved = (job_id for job_id, batch in now if (batch.machine, batch.start) != (old.machine, old.start))
+    return list(dict.fromkeys(map(plan.place_of, moved)))
 
 
 def _positions_near(plan: MachineSequences, old: Batch) -> range:
     """Return the positions on the old batch's machine that lie around its old start."""
-    batches = plan.timed[old.machine]
-    at = sum(batch.start < old.start for batch in batches)
-    return range(max(at - 1, 0), min(at + 1, len(batches)) + 1)
+    at = plan.position_at(old.machine, old.start)
+    return range(max(at - 1, 0), min(at + 1, len(plan.timed[old.machine])) + 1)
 
 
-def _replacing(plan: MachineSequences, *batches: tuple[str, int, Jobs]) -> Move:
-    """Return the move that gives the batch at each machine and position these jobs. One left with none is dropped."""
-    move = {machine: list(plan.orders[machine]) for machine, _, _ in batches}
-    for machine, at, jobs in batches:
-        move[machine][at] = jobs
-    return move
-
-
-def _inserting(plan: MachineSequences, move: Move, machine: str, at: int, jobs: Jobs) -> Move:
-    """Return the move, with a new batch inserted as well."""
-    order = move.get(machine, plan.orders[machine])
-    return move | {machine: [*order[:at], jobs, *order[at:]]}
+def _ended_by(plan: MachineSequences, machine: str, time: Number) -> int:
+    """Count the machine's batches that are over at this time."""
+    return bisect_right(plan.timed[machine], time, key=lambda batch: batch.end)
 
 
 def _swap_tails(plan: MachineSequences, old: Batch, displaced: Places) -> Iterator[Move]:
@@ -80,9 +81,9 @@ def _rotate_machines(plan: MachineSequences, old: Batch, displaced: Places) -> I
     own = plan.orders[old.machine]
     for machine, at in (place for place in displaced if place[0] != old.machine):
         order, start = plan.orders[machine], plan.timed[machine][at].start
-        own_cut = sum(batch.end <= start for batch in plan.timed[old.machine])
+        own_cut = _ended_by(plan, old.machine, start)
         for third in (name for name in plan.orders if name not in (machine, old.machine)):
-            other, cut = plan.orders[third], sum(batch.end <= start for batch in plan.timed[third])
+            other, cut = plan.orders[third], _ended_by(plan, third, start)
             yield {
                 old.machine: own[:own_cut] + order[at:],
                 third: other[:cut] + own[own_cut:],
@@ -102,23 +103,23 @@ def _return_batch(plan: MachineSequences, old: Batch, displaced: Places) -> Iter
         jobs = plan.orders[machine][at]
         for near in _positions_near(plan, old):
             if (machine, at) != (old.machine, near):
-                yield _inserting(plan, _replacing(plan, (machine, at, ())), old.machine, near, jobs)
+                yield inserting(plan, replacing(plan, (machine, at, ())), old.machine, near, jobs)
                 if near < len(own):
-                    yield _replacing(plan, (machine, at, own[near]), (old.machine, near, jobs))
+                    yield replacing(plan, (machine, at, own[near]), (old.machine, near, jobs))
 
 
 def _rebuild_batch(plan: MachineSequences, old: Batch, displaced: Places) -> Iterator[Move]:
     """Take the old batch's jobs out of their batches, and put them together again near the old place."""
-    ids = dict.fromkeys(job_id for job_id in old.jobs if job_id in plan.place)
+    ids = dict.fromkeys(job_id for job_id in old.jobs if job_id in plan.batch_of)
     jobs = tuple(plan.instance.job_by_id[job_id] for job_id in ids)
-    places = dict.fromkeys(plan.place[job_id] for job_id in ids)
+    places = dict.fromkeys(plan.place_of(job_id) for job_id in ids)
     machine, at = displaced[0]
     if len(places) == 1 and len(plan.orders[machine][at]) == len(jobs):  # they are still one batch of their own
         return
     others = [(name, at, tuple(job for job in plan.orders[name][at] if job.id not in ids)) for name, at in places]
-    taken_out = _replacing(plan, *others)
+    taken_out = replacing(plan, *others)
     for near in _positions_near(plan, old):
-        yield _inserting(plan, taken_out, old.machine, near, jobs)
+        yield inserting(plan, taken_out, old.machine, near, jobs)
 
 
 def _return_job(plan: MachineSequences, old: Batch, displaced: Places) -> Iterator[Move]:
@@ -130,7 +131,7 @@ def _return_job(plan: MachineSequences, old: Batch, displaced: Places) -> Iterat
         for job in (job for job in jobs if plan.old_batch_of.get(job.id) is old):
             left_behind = tuple(other for other in jobs if other is not job)
             for near in (near for near in targets if (machine, at) != (old.machine, near)):
-                yield _replacing(plan, (machine, at, left_behind), (old.machine, near, (*own[near], job)))
+                yield replacing(plan, (machine, at, left_behind), (old.machine, near, (*own[near], job)))
                 for partner in (other for other in own[near] if plan.old_batch_of.get(other.id) is not old):
                     staying = tuple(other for other in own[near] if other is not partner)
-                    yield _replacing(plan, (machine, at, (*left_behind, partner)), (old.machine, near, (*staying, job)))
+                    yield replacing(plan, (machine, at, (*left_behind, partner)), (old.machine, near, (*staying, job)))

@@ -27,8 +27,8 @@ X, Y, Z = Family("x", 10), Family("y", 10), Family("z", 10)
 X_THEN_Y = Schedule([Batch("1", "x", 0, 10, ["a"]), Batch("1", "y", 20, 30, ["b"])])
 
 
-def replan(instance, old, until, solve):
-    return replanning.replan(instance, cut_at(instance, old, until), solve)
+def replan(instance, old, until, solve, freely=True, **options):
+    return replanning.replan(instance, cut_at(instance, old, until), solve, freely=freely, **options)
 
 
 def score_of(result):
@@ -42,7 +42,7 @@ def starts_of(result):
 def sampling_solver(draws=20):
     """Returns the best of some random schedules, and pays no heed to the one that it is given."""
 
-    def solve(instance, initial):
+    def solve(instance, initial, seconds):
         draw = random.Random(0)
         drawn = [batches for _ in range(draws) if (batches := random_batches(instance, draw)) is not None]
         schedule = Schedule(min(drawn, key=lambda batches: plain_score(instance, batches))) if drawn else initial
@@ -57,7 +57,7 @@ def old_schedule(instance, draw):
 
 
 @pytest.mark.parametrize("seed", range(40 * TIMES))
-def test_a_replan_is_valid_keeps_the_past_and_moves_only_for_a_gain(seed):
+def test_a_free_replan_is_valid_keeps_the_past_and_moves_only_for_a_gain(seed):
     draw, instance = random.Random(seed), furnace_instance(seed, jobs=10)
     old = old_schedule(instance, draw)
     until = draw.choice(old).start + draw.randint(-1, 1)
@@ -90,17 +90,18 @@ def test_between_setups_the_solver_gets_just_what_is_left(seed):
     left = replace(instance, jobs=[job for job in instance.jobs if job.id not in done], machines=machines)
     given = []
 
-    def solve(to_solve, initial):
+    def solve(to_solve, initial, seconds):
         given.append(to_solve)
-        return sampling_solver()(to_solve, initial)
+        return sampling_solver()(to_solve, initial, seconds)
 
     # With no batch to come in the old schedule, no setup is under way.
     replan(instance, Schedule(started), until, solve)
     assert best_score(given[0]) == best_score(left)
 
 
+@pytest.mark.parametrize("freely", [False, True])
 @pytest.mark.parametrize("seed", range(4 * TIMES))
-def test_a_simulation_may_replan_at_each_arrival(seed):
+def test_a_simulation_may_replan_at_each_arrival(seed, freely):
     draw = random.Random(seed)
     arrivals = sorted(draw.sample(range(1, 150), 15))
     jobs = [Job(at, draw.choice("xyz"), at + draw.randint(10, 30), release=at) for at in arrivals]
@@ -108,7 +109,7 @@ def test_a_simulation_may_replan_at_each_arrival(seed):
     schedule = Schedule([])
     for count, now in enumerate(arrivals, 1):
         known, old = replace(shop, jobs=jobs[:count]), schedule.batches
-        result = replan(known, schedule, now, sampling_solver(5)).result
+        result = replan(known, schedule, now, sampling_solver(5), freely).result
         schedule = result.schedule
         assert score_of(result) == plain_score(known, schedule.batches)[:2]
         assert {batch for batch in schedule.batches if batch.start < now} == {b for b in old if b.start < now}

@@ -4,8 +4,9 @@ import random
 import pytest
 
 from batchsched import Family, Instance, Job, Schedule
-from batchsched.replanning import sequences
-from batchsched.replanning.repair import repaired
+from batchsched.replanning.disruption import Disruption
+from batchsched.replanning.effort import Effort, no_limit
+from batchsched.replanning.repair import completed, old_batches_kept
 from batchsched.replanning.sequences import MachineSequences
 from batchsched.replanning.stability import stabilise
 from tests.furnaces import furnace_instance, plain_score, random_batches
@@ -18,9 +19,9 @@ def test_machines_that_only_changed_places_change_back():
     old = Schedule.from_order(instance, {"1": ["ab"], "2": ["c", "d"], "3": ["ef"]})
     plan = MachineSequences(instance, old.batches)
     plan.adopt(Schedule.from_order(instance, {"3": ["ae", "c"], "1": ["d"], "2": ["bf"]}))
-    assert plan.total().deviation > 0
-    stabilise(plan)
-    assert plan.total().deviation == 0
+    assert plan.total.deviation > 0
+    stabilise(plan, plan.old, Effort(no_limit, 1))
+    assert plan.total.deviation == 0
 
 
 def test_three_machines_change_back_where_no_two_can_swap():
@@ -32,20 +33,21 @@ def test_three_machines_change_back_where_no_two_can_swap():
         instance, Schedule.from_order(instance, {on[0]: [job] for job, on in allowed.items()}).batches
     )
     plan.adopt(Schedule.from_order(instance, {on[1]: [job] for job, on in allowed.items()}))
-    assert plan.total().deviation == 6
-    stabilise(plan)
-    assert plan.total().deviation == 0
+    assert plan.total.deviation == 6
+    stabilise(plan, plan.old, Effort(no_limit, 1))
+    assert plan.total.deviation == 0
 
 
 @pytest.mark.parametrize("seed", range(20 * TIMES))
-def test_sequences_are_scored_as_a_plain_model_scores_them(seed, monkeypatch):
-    monkeypatch.setattr(sequences, "MOST_TIMINGS", 200 if seed % 2 else 3000)
+def test_sequences_are_scored_as_a_plain_model_scores_them(seed):
+    trials = 20 if seed % 2 else 600
     draw, instance = random.Random(seed), furnace_instance(seed, jobs=14)
     old, new = (next(filter(None, (random_batches(instance, draw) for _ in range(1000)))) for _ in range(2))
     plan = MachineSequences(instance, sorted(old, key=lambda batch: batch.start))
     plan.adopt(Schedule(new))
-    stabilise(plan)
-    assert plan.total()[:2] == tuple(plain_score(instance, plan.schedule().batches))[:2]
-    assert plan.total()[:2] <= tuple(plain_score(instance, new))[:2]
-    if patched := repaired(instance, plan.old[::2]):
-        assert patched.total()[:2] == tuple(plain_score(instance, patched.schedule().batches))[:2]
+    stabilise(plan, plan.old, Effort(no_limit, 1, trials=trials))
+    assert plan.total[:2] == tuple(plain_score(instance, plan.schedule().batches))[:2]
+    assert plan.total[:2] <= tuple(plain_score(instance, new))[:2]
+    kept = old_batches_kept(instance, plan.old[::2], price=seed % 3)
+    if patched := completed(kept, Disruption(0), Effort(no_limit, 1, trials=trials), makes_room=True):
+        assert patched.total[:2] == tuple(plain_score(instance, patched.schedule().batches))[:2]

@@ -13,7 +13,9 @@ from batchsched.planner.plan.layout import NUMBER_TOLERANCE
 from batchsched.planner.plan.read.stored import StoredPlan
 from batchsched.planner.plan.view import Baseline, Change, Plan
 from batchsched.planner.queue import Queue
-from batchsched.replanning import Solver, replan
+from batchsched.replanning import replan
+from batchsched.replanning.effort import SecondsLeft, no_limit
+from batchsched.replanning.windows import Solver
 
 
 class Replan:
@@ -35,12 +37,36 @@ class Replan:
             queue = queue.with_notes(notes)
         self._queue = queue
 
-    def solved(self, solve: Solver) -> Plan:
+    def solved(self, solve: Solver, freely: bool = False, seconds_left: SecondsLeft = no_limit) -> Plan:
+        """Make the new plan. The arguments are those of `replan`."""
         queue, old = self._queue, self._old
-        result, past, repaired = replan(queue.instance, self._cut, solve)
+        result, past, repaired = replan(
+            queue.instance, self._cut, solve, urgent=_more_urgent(queue, old), freely=freely, seconds_left=seconds_left
+        )
         baseline = Baseline("the old plan with the changes fitted in", repaired) if repaired else None
         changes = tuple(_changes(old.schedule.batches, result.schedule.batches, queue.timeline))
         return Plan(queue, result, baseline, old.numbers, past, changes)
+
+
+def _more_urgent(queue: Queue, old: StoredPlan) -> set[str] | None:
+    """Return the lots that are due sooner, weigh more or must start sooner than the old plan says, if it says."""
+    if not old.urgencies:
+        return None
+    rounding = queue.timeline.length(60) if queue.timeline.start else NUMBER_TOLERANCE
+
+    def is_sooner(time: Number | None, before: Number | None) -> bool:
+        return time is not None and (before is None or before - time >= rounding)
+
+    return {
+        lot.id
+        for lot in queue.instance.jobs
+        if (was := old.urgencies.get(lot.id))
+        and (
+            is_sooner(lot.due, was.due)
+            or is_sooner(lot.latest_start, was.latest_start)
+            or lot.weight - was.weight > NUMBER_TOLERANCE
+        )
+    }
 
 
 def _changes(old: Sequence[Batch], new: Sequence[Batch], timeline: Timeline) -> Iterator[Change]:

@@ -1,6 +1,8 @@
 import json
 import os
+import pkgutil
 import random
+import signal
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -85,6 +87,42 @@ def test_a_lot_that_became_urgent_moves_up_and_batches_keep_their_numbers(replan
     assert done.starts == AS_IT_WAS | {"E": "13:00", "D": "18:00"}
     assert [batch["batch"] for batch in done.plan["batches"]] == [1, 2, 4, 3]
     assert "E moved from 2026-03-02 18:00 to 2026-03-02 13:00 (300 min earlier)" in done.out
+
+
+@pytest.mark.parametrize("suffix", PLAN_SUFFIXES)
+def test_every_format_tells_which_lots_have_become_urgent(cli, replan, suffix):
+    late = {"D": "oxide,2026-03-02 09:00,120,2,"}  # It would gain by going before C, and did in the old plan too.
+    replan("0").check("old.csv", "--out", f"easy{suffix}")
+    assert replan("07:00", old=f"easy{suffix}", **late).starts["D"] == "08:00"
+    replan("0", **late).check("old.csv", "--out", f"late{suffix}")
+    assert replan("07:00", old=f"late{suffix}", **late).starts == AS_IT_WAS
+    assert replan("07:00", old=f"late{suffix}", own=["--move-freely"], **late).starts["D"] == "08:00"
+
+
+@pytest.mark.usefixtures("hearing_ctrl_c")
+@pytest.mark.parametrize(
+    "step",
+    [
+        "cli.planning.find_method",
+        "replanning.old_batches_kept",
+        "methods.solver.Problem",
+        "methods.search.first_schedule",
+        "replanning.search.stabilise",
+        "planner.plan.write.writer.write_plan",
+    ],
+)
+def test_ctrl_c_in_any_step_gives_a_plan(replan, monkeypatch, step):
+    usual = pkgutil.resolve_name(f"batchsched.{step}")
+
+    def interrupted(*arguments):
+        monkeypatch.setattr(f"batchsched.{step}", usual)
+        signal.raise_signal(signal.SIGINT)
+        return usual(*arguments)
+
+    monkeypatch.setattr(f"batchsched.{step}", interrupted)
+    done = replan("12:00", own=["--move-freely"], N="oxide,2026-03-02 14:00,120,2,2026-03-02 12:30")
+    assert done.code == 130 and "N is new" in done.out
+    assert done.check("new.csv").code == done.check("new.json").code == 0
 
 
 @pytest.mark.parametrize("start", ["06:00", "12:00"])
@@ -240,6 +278,7 @@ def test_a_past_that_was_edited_must_keep_every_rule(replan):
         (["--keep", "old.csv", "--until", "0", "--from", "old.csv"], "leave --from out"),
         (["--keep", "old.csv", "--until", "0", "--out", "old.csv"], "never overwritten"),
         (["--from", "old.csv", "--setup", 90], "before its setup"),
+        (["--move-freely"], "--move-freely is for a replan"),
         (["--abort", "1"], "--abort is for a replan"),
         (["--keep", "old.csv", "--until", "0", "--abort", "F9"], "'F9' is not a furnace"),
         (["--from", "new.csv"], "give it as --keep"),
@@ -275,7 +314,7 @@ def test_any_replan_keeps_what_has_started_and_passes_check(seed, tmp_path):
     queue = Queue(noon, draw.choice([Timeline(), MONDAY]))
     try:
         replan = Replan(queue, StoredPlan(Schedule(old)), until)
-        plan = replan.solved(lambda left, initial: solve(left, initial=initial, iterations=3000))
+        plan = replan.solved(lambda left, initial, _: solve(left, initial=initial, iterations=3000), seed % 2 == 0)
     except NoRoom:
         assert changed and any(end is None for machine in noon.machines for _, end in machine.downtime)
         return

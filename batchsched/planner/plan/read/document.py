@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from batchsched.errors import InputError
 from batchsched.formats.results import BatchEntry, ScheduleFile
@@ -14,13 +14,15 @@ from batchsched.model.numbers import Number, exact
 from batchsched.planner.cells.quantities import SECONDS_IN
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.plan.layout import NUMBER_TOLERANCE
-from batchsched.planner.plan.read.stored import StoredPlan, iso_moment, offset_on, stored_plan
+from batchsched.planner.plan.read.stored import StoredPlan, Urgency, iso_moment, offset_on, stored_plan
 from batchsched.planner.queue import Queue
 from batchsched.validation import validated
 
 LAST_DECIMAL = Fraction(1, 10**12)  # a fraction whose decimals never end is written with twelve
 
 Moment = Annotated[Any, AfterValidator(lambda text: None if text is None else iso_moment(text))]
+_Exact = Annotated[Any, AfterValidator(exact)]
+_ExactOrNone = Annotated[Any, AfterValidator(lambda number: None if number is None else exact(number))]
 
 
 class _DatedBatch(BatchEntry, defer_build=True):
@@ -34,6 +36,7 @@ class _PlanFile(ScheduleFile, defer_build=True):
     time_unit: Literal["s", "min", "h", "d"] | None = None
     start_at: Moment = None
     replanned: Any = None
+    urgency: dict[str, tuple[_Exact, _Exact, _ExactOrNone]] = Field(default_factory=dict)
 
 
 def read_document(data: Any, queue: Queue) -> StoredPlan:
@@ -65,7 +68,12 @@ def read_document(data: Any, queue: Queue) -> StoredPlan:
         job: number for number, batch in zip(given, batches, strict=True) for job in batch.jobs if 0 < number < 10**9
     }
     stored = stored_plan(queue, batches, NUMBER_TOLERANCE * max(scale, 1), file.replanned, scale)
-    return replace(stored, conflicts=conflicts, numbers=numbers, objective=file.objective if scale == 1 else None)
+    urgencies = {
+        job: Urgency(time(due), weight, None if latest is None else time(latest))
+        for job, (due, weight, latest) in file.urgency.items()
+    }
+    objective = file.objective if scale == 1 else None
+    return replace(stored, conflicts=conflicts, numbers=numbers, urgencies=urgencies, objective=objective)
 
 
 def document_in(page: str) -> str:

@@ -107,7 +107,7 @@ class _CopiesReader:
         numbers |= {job: int(text) for job, text in chosen.numbers().items() if text.isdecimal() and len(text) < 10}
         with located(grids[0].file):
             stored = stored_plan(self._queue, chosen.batches, self._reader.tolerance, _past_record(summaries, tables))
-        return replace(stored, conflicts=self._conflicts, numbers=numbers)
+        return replace(stored, conflicts=self._conflicts, numbers=numbers, urgencies=self._reader.urgencies)
 
     def _copies(self, grids: list[Grid]) -> Iterator[_Copy]:
         """Yield a copy for each sheet that covers all the machines, and one for the run lists together."""

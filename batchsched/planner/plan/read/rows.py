@@ -30,6 +30,7 @@ from batchsched.planner.plan.layout import (
 )
 from batchsched.planner.plan.read.names import Names, as_saved
 from batchsched.planner.plan.read.rounding import resolution
+from batchsched.planner.plan.read.stored import Urgency
 from batchsched.planner.queue import Queue
 
 HEADERS = PLAN_HEADERS | FACT_HEADERS
@@ -92,6 +93,7 @@ class TableReader:
         self._machines = Names(machine.name for machine in queue.instance.machines)
         self._families = Names(queue.instance.family_by_name)
         self.conflicts: list[str] = []
+        self.urgencies: dict[str, Urgency] = {}
         self.tolerance: Number = 0  # how far the times that were read may be rounded
 
     def rows(self, grid: Grid, machine: str | None, needs_starts: bool) -> list[PlanRow]:
@@ -245,6 +247,9 @@ class TableReader:
         edited_rows = []
         for index, row in enumerate(rows):
             stated = {name: values[index] for name, values in facts.items()}
+            due, weight = stated.get("due"), stated.get("weight")
+            if row.jobs and "jobs" not in columns and due is not None and weight is not None:
+                self.urgencies[row.jobs[0]] = Urgency(due, weight, stated.get("latest start"))
             if row.key and row.key.facts == facts_digest(self._timeline, stated):
                 continue
             lot = self._instance.job_by_id.get(row.jobs[0]) if row.jobs and "jobs" not in columns else None

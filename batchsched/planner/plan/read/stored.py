@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BaseModel
 
@@ -23,6 +23,14 @@ from batchsched.replanning.remaining import remaining_instance
 from batchsched.validation import validated
 
 
+class Urgency(NamedTuple):
+    """What made a lot urgent when the plan was written."""
+
+    due: Number
+    weight: Number
+    latest_start: Number | None
+
+
 @dataclass(frozen=True)
 class StoredPlan:
     """What a file says of a plan, with its times restored from rounding."""
@@ -30,6 +38,7 @@ class StoredPlan:
     schedule: Schedule
     conflicts: list[str] = field(default_factory=list)  # edits that cannot be applied, each with its remedy
     numbers: dict[str, int] = field(default_factory=dict)  # each lot's batch number
+    urgencies: dict[str, Urgency] = field(default_factory=dict)  # of each lot, if the file tells
     past: Past | None = None
     past_edited: bool = False  # the started batches are no longer those that the replan wrote
     objective: Decimal | None = None  # the cost that the file states

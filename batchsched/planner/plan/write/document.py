@@ -37,6 +37,7 @@ def plan_json(plan: Plan, folder: Path = Path(), brief: bool = False) -> str:
         fields["replanned"] = past_record(timeline, plan.past, plan.result.schedule.batches)
     if (settings := settings_record(queue, folder)) is not None:
         fields["settings"] = settings
+    fields["urgency"] = {job.id: (job.due, job.weight, job.latest_start) for job in queue.instance.jobs}
     if brief:
         return json_document(fields)
     if plan.changes is not None:

@@ -172,6 +172,8 @@ def _quality(plan: Plan) -> str:
     objective, bound = result.evaluation.objective, result.exact_bound
     if result.status == "optimal":
         return "proved optimal, given what has started" if plan.past else "proved optimal"
+    if bound is None and plan.past:
+        return "feasible; there is no lower bound, and --move-freely with the method auto may find a cheaper plan"
     if bound is None:
         return "feasible; this method gives no lower bound"
     best, doubt = "the best plan", ""
