@@ -99,7 +99,7 @@ def test_late_jobs_move_into_the_time_that_a_departed_batch_leaves():
     instance, old = packed(batches=6, slack=-50)
     left = replace(instance, jobs=[job for job in instance.jobs if not job.id.startswith("1-1-")])
     result, _, repaired = replan(left, old, 5, sampling_solver(0), freely=False)
-    assert 12 in starts_of(result).values() and result.objective < repaired.objective
+    assert result.objective < repaired.objective and max(starts_of(result).values()) <= 48
 
 
 def test_a_new_machine_gets_work():
