@@ -34,6 +34,7 @@ SLOW = (
     "planner/plan/settings/",
     "planner/plan/test_replan.py",
     "planner/plan/test_round_trip.py",
+    "planner/plan/test_week.py",
     "planner/plan/write/page/",
     "released/test_program.py",
     "released/test_run_stores.py",
