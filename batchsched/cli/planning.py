@@ -84,11 +84,15 @@ class Planner:
 
         with located("--until"):
             time = until_time(until, queue.timeline, queue.spelling, self._began)
-        old = read_plan(path, queue, queue.spelling)
+        opened = clock.now()
+        with collector_paused():
+            old = read_plan(path, queue, queue.spelling)
         began = clock.now()
+        # A large workbook takes seconds to read. They count, but must leave some time for the replan.
+        deadline = max(opened + self._time_limit, began + self._time_limit / 2)
 
         def seconds_left() -> float:
-            return 0 if interrupts.was_pressed() else max(began + self._time_limit - clock.now(), 0)
+            return 0 if interrupts.was_pressed() else max(deadline - clock.now(), 0)
 
         with located(f"--keep {path}"):
             replan = Replan(queue, old, time, aborted)
