@@ -19,6 +19,7 @@ class Cause(Enum):
     """Why a job is planned again, though the old schedule has it in a batch that has started."""
 
     STILL_WAITING = auto()  # its batch was to start before time 0
+    LEFT_BEHIND = auto()  # its batch was to be over, and most jobs of such batches have left
     OTHER_FAMILY = auto()
     RELEASED_LATER = auto()
     MACHINE_NOT_FREE = auto()
@@ -91,7 +92,7 @@ def cut_at(
         (cut.vacated if instance.job_by_id.keys().isdisjoint(batch.jobs) else cut.waiting).append(batch)
     used = {batch.machine for batch in old.batches if batch.jobs}
     cut.unused = [machine.name for machine in instance.machines if machine.name not in used]
-    judge = _StartedBatchJudge(instance, cut, down, aborted, tolerance)
+    judge = _StartedBatchJudge(instance, cut, begun, down, aborted, tolerance)
     last = {}
     for batch in begun:
         kept = judge.what_ran_of(batch)
@@ -101,26 +102,55 @@ def cut_at(
             last[batch.machine] = kept
             if kept.jobs:
                 cut.started.append(kept)
-    departed = (
-        final
-        for machine in instance.machines
-        if (final := last.get(machine.name)) and not final.jobs
-        # Of a batch that was over by time 0 only the family matters, and the instance knows that better.
-        if not (final.start < final.end <= 0 and machine.last_family)
-    )
+    following = {batch.machine: batch for batch in reversed(cut.prepared)}
+    departed = []
+    for machine in instance.machines:
+        if not (final := last.get(machine.name)) or final.jobs:
+            continue
+        if not final.start < final.end <= 0:
+            departed.append(final)
+        elif (
+            not machine.last_family
+        ):  # Of a batch that is over only the family matters, which the instance knows better.
+            departed.append(_setup_across_time_0(instance, machine, final, following.get(machine.name)) or final)
     cut.past = Past(until, tuple(departed))
     return cut
+
+
+def _setup_across_time_0(instance: Instance, machine: Machine, last: Batch, following: Batch | None) -> Batch | None:
+    """Return the setup between two batches as a batch without jobs, if it was to be under way at time 0.
+
+    No machine is free before time 0, so the setup would otherwise begin anew and shift every batch behind it.
+    """
+    known = instance.family_by_name
+    if not following or following.family not in known or machine.available:
+        return None
+    sources = [last.family] if last.family in known or not isinstance(instance.setup, dict) else known
+    end = following.start - instance.setup_time(following.family, following.family)
+    if last.end < 0 and following.start < max(instance.setup_time(source, following.family) for source in sources):
+        return Batch(machine.name, following.family, last.end, max(end, 0), ())
+    return None
 
 
 class _StartedBatchJudge:
     """Decides what became of each batch that was to start before the cut, and notes the findings in the cut."""
 
     def __init__(
-        self, instance: Instance, cut: CutSchedule, down: Collection[str], aborted: Collection[str], tolerance: Number
+        self,
+        instance: Instance,
+        cut: CutSchedule,
+        begun: list[Batch],
+        down: Collection[str],
+        aborted: Collection[str],
+        tolerance: Number,
     ) -> None:
         self._job_by_id, self._cut, self._aborted, self._tolerance = instance.job_by_id, cut, aborted, tolerance
         self._until = cut.past.until
         self._as_of = 0 if cut.is_later else self._until  # the time of which the instance speaks
+        finished = [job_id for batch in begun if batch.end <= self._until for job_id in batch.jobs]
+        listed = sum(job_id in self._job_by_id for job_id in finished)
+        # Whether the instance is one from which finished jobs are taken out, though it has the old time 0.
+        self._drops_finished = not cut.is_later and len(finished) - listed > max(listed, 2)
         self._machines = {machine.name: machine for machine in instance.machines}
         self._outages = {machine.name: self._outages_of(machine, machine.name in down) for machine in instance.machines}
 
@@ -138,10 +168,11 @@ class _StartedBatchJudge:
         jobs = [self._job_by_id[job_id] for job_id in batch.jobs if job_id in self._job_by_id]
         # A job that has left, or has gone on to another family, is a sign that its batch did run.
         all_listed = 0 < sum(job.family == batch.family for job in jobs) == len(batch.jobs)
-        causes = {job.id: _why_not_in(batch, job) for job in jobs}
+        still_waiting = self._why_all_wait(batch)
+        causes = {job.id: _why_not_in(batch, job, still_waiting) for job in jobs}
         inside = tuple(job_id for job_id, cause in causes.items() if not cause)
         outage, free_at = self._outage_during(batch, bool(inside)), self._other_end(batch)
-        never_ran = all_listed and (batch.start < 0 or bool(outage and outage.begin <= batch.start))
+        never_ran = all_listed and bool(still_waiting or (outage and outage.begin <= batch.start))
         end, cause = batch.end, None
         if batch.machine in self._aborted and (outage or batch.end > self._until):
             end, cause = min(self._until, outage.begin) if outage else self._until, Cause.ABORTED
@@ -158,6 +189,12 @@ class _StartedBatchJudge:
             self._cut.disturbed.add(batch.machine)
         self._cut.withdrawn += [(job, batch, why) for job in jobs if (why := causes[job.id] or cause)]
         return None if never_ran else replace(batch, end=end, jobs=() if cause else inside)
+
+    def _why_all_wait(self, batch: Batch) -> Cause | None:
+        """Say why the instance would not list this batch's jobs if they had run, if there is a reason."""
+        if batch.start < 0:
+            return Cause.STILL_WAITING
+        return Cause.LEFT_BEHIND if self._drops_finished and batch.end <= self._until else None
 
     def _outage_during(self, batch: Batch, has_jobs: bool) -> Outage | None:
         """Return the first outage that the batch meets. One that is over, and whose jobs have left, met none."""
@@ -182,9 +219,7 @@ class _StartedBatchJudge:
         return None if agrees else machine.available
 
 
-def _why_not_in(batch: Batch, job: Job) -> Cause | None:
+def _why_not_in(batch: Batch, job: Job, still_waiting: Cause | None) -> Cause | None:
     if job.family != batch.family:
         return Cause.OTHER_FAMILY
-    if batch.start < 0:
-        return Cause.STILL_WAITING
-    return Cause.RELEASED_LATER if job.release > batch.start else None
+    return still_waiting or (Cause.RELEASED_LATER if job.release > batch.start else None)

@@ -14,7 +14,8 @@ class Past:
     Attributes:
         until: The time of the replan. A batch that starts before it had *started*.
         departed: For each machine, its last started batch if all of that batch's jobs have left the instance. Such a
-            batch is no part of the schedule, but it may still be running, and it decides the next setup.
+            batch is no part of the schedule, but it may still be running, and it decides the next setup. A
+            setup that was under way at time 0 counts as such a batch.
     """
 
     until: Number

@@ -18,6 +18,10 @@ _CAUSES = {
         "the queue lists them as waiting at its start",
         " If they have run or are running, take them out of the queue.",
     ),
+    Cause.LEFT_BEHIND: (
+        "the queue still lists them, though most finished lots have left it",
+        " If they have run, take them out of the queue.",
+    ),
     Cause.OTHER_FAMILY: ("they now have another recipe", ""),
     Cause.RELEASED_LATER: ("each arrives after that", ""),
     Cause.MACHINE_NOT_FREE: (
@@ -112,13 +116,24 @@ def _tell_of_assumptions(queue: Queue, old: StoredPlan, cut: CutSchedule) -> Non
     """Say where the old plan is believed, though the queue hints that the shop has not followed it."""
     until, when, known = cut.past.until, queue.timeline.point_text, queue.instance.job_by_id
     free_at = {machine.name: machine.available for machine in queue.instance.machines}
+    ends = {(batch.machine, batch.end) for batch in old.schedule.batches}
     for batch in cut.past.departed:
-        if batch.end > until and not free_at[batch.machine]:
+        if batch.end > until and not free_at[batch.machine] and (batch.machine, batch.end) in ends:
             note(
                 f"Furnace {shown(batch.machine)} is taken to be busy until {when(batch.end)}, as in the old plan; if "
                 f"it is empty, give {_aborting([batch])}."
             )
-    finished = [lot for batch in cut.started if batch.end <= until for lot in batch.jobs]
+    over = [batch for batch in cut.started if batch.end <= until]
+    finished = [lot for batch in over for lot in batch.jobs]
+    for name, time in free_at.items():
+        is_unexplained = name in queue.down or (time and (name, time) not in ends)
+        if is_unexplained and (
+            lots := [lot for b in over if b.machine == name and not 0 < time <= b.start for lot in b.jobs]
+        ):
+            caution(
+                f"The queue does not say since when furnace {shown(name)} has been down or busy, so {some(lots)} are "
+                "taken to have run on it. If they have not, give that time as --until."
+            )
     ended = (batch for batch in old.schedule.batches if batch.start >= 0 and batch.end <= until)
     if finished and not cut.is_later and any(lot not in known for batch in ended for lot in batch.jobs):
         caution(

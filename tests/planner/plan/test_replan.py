@@ -223,6 +223,22 @@ def test_downtime_that_cut_a_batch_short_counts_though_the_batch_was_to_be_over(
     assert replan("13:30", "--downtime", "down.csv", own=ABORT).starts["A"] == "13:30"
 
 
+def test_a_same_day_export_without_most_finished_lots_has_the_rest_planned_again(replan):
+    done = replan("17:00", A=None, B=None, C=None, old=whole(replan))
+    assert done.starts["D"] >= "17:00" and "('D'), but the queue still lists them" in done.err
+
+
+def test_finished_batches_on_a_furnace_that_is_down_get_a_warning(replan):
+    assert "'A', 'B', 'C' are taken to have run" in replan("13:30", *furnace("Down", "2026-03-02 20:00")).err
+
+
+@pytest.mark.parametrize(("last", "start"), [("", "14:00"), ("poly", "14:30")])
+def test_a_setup_under_way_at_a_later_start_goes_on_unless_the_export_denies_it(replan, last, start):
+    shop, gone = furnace("Up", "", last), {"A": None, "B": None, "C": None}
+    assert replan("0", *shop, start="13:30", old=whole(replan), formats=PLAN_SUFFIXES, **gone).starts["D"] == start
+    assert replan("0", *shop, start="13:30", old=Path("new.csv").rename("next.csv"), **gone).plan["changes"] == []
+
+
 def test_a_same_day_export_that_keeps_only_some_finished_lots_gets_a_warning(replan):
     assert "still lists 'B'" in replan("12:00", A=None).err
 
