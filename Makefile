@@ -6,7 +6,7 @@ PAPER := full-grid table4 table5
 ONE_THREAD_SETS := wtsds orlib-wt40 orlib-wt100
 TWO_THREAD_SETS := chiang chiang-small setups osp queiroga pessoa fab-days
 
-.PHONY: install reproduce test test-quick coverage lint docs benchmark benchmark-wider speed limits interrupts public-sets fab-peer
+.PHONY: install reproduce test test-quick coverage lint docs benchmark benchmark-wider speed limits interrupts replans public-sets fab-peer
 
 install: .venv/installed
 
@@ -57,6 +57,9 @@ limits: .venv/installed
 
 interrupts: .venv/installed
 	$(BIN)/python experiments/interrupts.py
+
+replans: .venv/installed
+	$(BIN)/python experiments/replans.py
 
 public-sets: .venv/installed
 	for name in $(ONE_THREAD_SETS); do $(BATCHSCHED) run configs/$$name.yaml || exit; done
