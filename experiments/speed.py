@@ -22,7 +22,7 @@ import psutil
 
 from batchsched import Family, Instance, Job, generate, solve, write_instance
 from batchsched.experiment.provenance import this_machine, versions
-from batchsched.planner.queue.reader import read_queue
+from batchsched.planner.queue.api import read_queue
 from batchsched.reporting.markup import markdown_table
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -97,7 +97,7 @@ def reading(folder: Path) -> Figures:
     del rows, frame
     for name in ("large.csv", "large.xlsx"):
         started = perf_counter()
-        read_queue(folder / name, {"start": "2026-03-02 00:00"})
+        read_queue(folder / name, start="2026-03-02 00:00")
         yield f"Reading 100,000 dated rows of {name.partition('.')[2]}", f"{perf_counter() - started:.2f} s"
 
 

@@ -55,7 +55,7 @@ def test_a_lot_may_be_named_like_a_remedy(tmp_path):
     error = raised(read_queue, tmp_path / "q.csv", capacity=50)
     assert error.place.endswith("q.csv: row 3")
     assert error.problem.startswith("no machine can ever take 'mend the capacity': its size of 90")
-    assert str(error).endswith("; split it, or mend the capacity (if the capacity counts lots, give --ignore size)")
+    assert str(error).endswith(", or mend the capacity (if the capacity counts lots, give --ignore size)")
 
 
 @pytest.mark.parametrize("arguments", [(), ("too large", 3), (KeyError("a"),)])

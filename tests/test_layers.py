@@ -33,7 +33,18 @@ METHOD_PARTS = [
     *("paper", "dispatch", "exact", "bounds", "search"),
     *("decompose", "auto", "tidy", "registry", "solver"),
 ]
-PLANNER_STAGES = ["__init__", "messages", "vocabulary", "cells", "columns", "options", "shop", "queue", "plan"]
+PLANNER_STAGES = [
+    "__init__",
+    "messages",
+    "vocabulary",
+    "cells",
+    "columns",
+    "options",
+    "mapping",
+    "shop",
+    "queue",
+    "plan",
+]
 
 
 def module_of(name):

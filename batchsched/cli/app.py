@@ -4,12 +4,13 @@ from typing import Annotated
 
 import typer
 
-from batchsched.cli import check, example, generate, merge, methods, report, run, show, solve, template
+from batchsched.cli import check, example, generate, init, merge, methods, report, run, show, solve, template
 from batchsched.cli.notes import printing_notes
 from batchsched.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
+    init.init,
     solve.solve,
     check.check,
     example.example,

@@ -10,7 +10,7 @@ def template(
     file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("queue.xlsx"),
 ) -> None:
     """Write a workbook with every sheet and column, to fill in."""
-    from batchsched.planner.messages import typed
+    from batchsched.planner.messages import typed_path
     from batchsched.planner.queue.template import START, write_template
 
     if file.suffix.lower() != ".xlsx":
@@ -18,4 +18,4 @@ def template(
     if file.exists():
         raise InputError("exists already", place=str(file), remedy="give another name")
     write_template(file)
-    print(f'Wrote {file}. Try:\n  batchsched solve {typed(str(file))} --start "{START:%Y-%m-%d %H:%M}" --out plan.xlsx')
+    print(f'Wrote {file}. Try:\n  batchsched solve {typed_path(file)} --start "{START:%Y-%m-%d %H:%M}" --out plan.xlsx')

@@ -1,6 +1,8 @@
-"""Reads YAML with line numbers for messages, and refuses duplicate keys."""
+"""Reads YAML with line numbers for messages, refusing duplicate keys, and writes single values."""
 
+import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -67,7 +69,8 @@ class YamlDocument:
                 )
             self._lines[(*place, key.value)] = line
             mapping[key.value] = self._value(value, (*place, key.value))
-        merged = mapping.pop("<<", [])
+        is_merging = any(key.value == "<<" and not key.style for key, _ in node.value)
+        merged = mapping.pop("<<") if is_merging else []
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise InputError("only keys and values can be merged", place=self.describe((*place, "<<")))
@@ -81,3 +84,24 @@ def _plain_scalar(text: str) -> Any:
     if re.fullmatch(r"[-+]?([0-9]*\.[0-9]+|[0-9]+\.|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", text):
         return float(text)
     return _WORDS.get(text.lower(), text)
+
+
+def inline_yaml(value: Any) -> str:
+    """A value on one line. A text gets quotes unless YAML 1.1 and 1.2 both read it as that text without them."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{inline_yaml(key)}: {inline_yaml(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(inline_yaml, value)) + "]"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    is_simple = value.isprintable() and re.fullmatch(r"\w[^:#,?\[\]{}]*(?<! )", value)
+    if is_simple and _plain_scalar(value) == value and _is_text_in_yaml_1_1(value):
+        return value
+    escaped = (
+        letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in json.dumps(value, ensure_ascii=False)
+    )
+    return "".join(escaped)
+
+
+def _is_text_in_yaml_1_1(text: str) -> bool:
+    return bool(yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False)).endswith(":str"))

@@ -9,7 +9,8 @@ those fields. A new option also needs its keyword in `read_queue`, for type chec
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from batchsched.errors import InputError, located, shown, suggestion
@@ -20,6 +21,11 @@ if TYPE_CHECKING:
 
 # In a shop file, this stands where the user has yet to decide.
 UNDECIDED = "?"
+# What a filter in a shop file can say of the rows with a value, and what stands for any value that it does not list.
+KEEP, SKIP, RUNNING = "keep", "skip", "running"
+ANY_OTHER = "*"
+IGNORE = "ignore"
+SHEET_ROLES = ("recipes", "furnaces", "setups", "downtime", "shifts", "costs", IGNORE)
 
 
 @dataclass(frozen=True)
@@ -144,6 +150,11 @@ def _time_of_day(given: Any) -> timedelta:
 def _headers_by_field(pairs: dict[str, list[str]]) -> dict[str, str]:
     from batchsched.planner.columns.kinds import FIELDS
 
+    for name, texts in pairs.items():
+        # Recipe+Temp and Recipe+Gas, each the answer to a question of its own, make Recipe+Temp+Gas.
+        parts = [text.split("+") for text in dict.fromkeys(texts)]
+        if len(parts) == 1 or (len({each[0] for each in parts}) == 1 and min(map(len, parts)) > 1):
+            pairs[name] = ["+".join(dict.fromkeys(chain(*parts))) if len(parts) > 1 else texts[0]]
     headers = _one_value_each(pairs)
     for name in headers:
         if name not in FIELDS:
@@ -175,10 +186,27 @@ def _decimal_mark(given: Any) -> str:
     return given if given in marks.values() else marks[_choice(given, marks)]
 
 
-def _words_by_name(given: Any) -> dict[str, str]:
+def _lines(given: Any) -> Mapping[Any, Any]:
     if not isinstance(given, Mapping):
         raise InputError("is not a list of lines", value=shown(given), remedy="write each like `Lot: job`, indented")
-    return {str(name): UNDECIDED if word is None else str(word).strip() for name, word in given.items()}
+    return given
+
+
+def _words_by_name(given: Any, choices: Collection[str] = ()) -> dict[str, str]:
+    """A section's lines. A word must be one of the `choices`, if there are any, and a blank one is undecided."""
+    words = {str(name): UNDECIDED if word is None else str(word).strip() for name, word in _lines(given).items()}
+    for name, word in words.items():
+        with located(name):
+            words[name] = _choice(word, choices) if choices and word != UNDECIDED else word
+    return words
+
+
+def _sections_by_name(given: Any, choices: Collection[str] = ()) -> dict[str, dict[str, str]]:
+    sections = {}
+    for name, lines in _lines(given).items():
+        with located(name):
+            sections[str(name)] = _words_by_name(lines, choices)
+    return sections
 
 
 @dataclass(frozen=True)
@@ -237,9 +265,12 @@ class ReadingOptions:
     encoding: str | None = _option("NAME", "its code page, such as cp949, if it is not Unicode.")
 
     columns: dict[str, str] | None = _section(_words_by_name)
+    filters: dict[str, dict[str, str]] | None = _section(partial(_sections_by_name, choices=(KEEP, SKIP, RUNNING)))
+    tables: dict[str, dict[str, str]] | None = _section(_sections_by_name)
+    sheets: dict[str, str] | None = _section(partial(_words_by_name, choices=SHEET_ROLES))
 
-    # No user gives this: the recipes that an old plan ran last, whose setups count although they have no lots left.
-    former_recipes: tuple[str, ...] = ()
+    # The options that a shop file leaves undecided.
+    undecided: tuple[str, ...] = ()
 
     @classmethod
     def checked(cls, given: Mapping[str, Any], place_of: Callable[[str], str] = flag_of) -> "ReadingOptions":
@@ -249,9 +280,10 @@ class ReadingOptions:
             given: Values by the names in `OPTIONS`. None stands for an option that was left out.
             place_of: Says where the option of a name was given, for an error's message.
         """
-        values = {}
+        undecided = [name for name, value in given.items() if isinstance(value, str) and value == UNDECIDED]
+        values: dict[str, Any] = {"undecided": tuple(undecided)}
         for name, value in given.items():
-            if value is None:
+            if value is None or name in undecided:
                 continue
             option, place = OPTIONS.get(name), place_of(name)
             check = option.check if option else SECTIONS[name]

@@ -76,13 +76,20 @@ def settled(file, option, typed=""):
     message = refusal(file, typed)
     assert option in message
     one = r"""--[a-z-]+ (?:[^\s"]*"[^"]*"|[^\s"]*[^\s",;)])"""
-    for choice in re.findall(rf"{one}(?: {one})*", message):
+    for choice in re.findall(rf"{one}(?: {one})*", message.partition("batchsched init")[0]):
         if not re.search(r"\b(DATE|HEADER|N)\b", choice) and choice != option:
             try:
                 read(file, f"{typed} {choice}")
             except InputError as error:
                 assert str(error) != message, choice
     return read(file, f"{typed} {option}")
+
+
+def understood(file, option, typed=""):
+    """The file is read without a question, and just as with `option`."""
+    instance = read(file, typed)
+    assert instance == read(file, f"{typed} {option}")
+    return instance
 
 
 def each(records, name):

@@ -97,7 +97,7 @@ def test_spellings_of_a_duration(duration):
             18,
         ),
         (f'{HEADER}a,x,"1,500",5', {}, "--decimal", {"decimal": "."}, 1500),
-        ("lot,recipe,Need By,duration\na,x,7,5", {}, "--column due=", {"column": {"due": "need by"}}, 7),
+        ("lot,recipe,Wanted,duration\na,x,7,5", {}, "no column for due", {"column": {"due": "wanted"}}, 7),
     ],
 )
 def test_what_is_ambiguous_names_the_option_that_settles_it(text, options, remedy, settled, due):

@@ -42,7 +42,10 @@ def _is_ruled_out(other: set[date], near: set[date], start: date) -> bool:
     if all(abs(day - start).days > YEAR_DAYS for day in other):
         return True
     # One date may fall anywhere by chance, and orders that are planned by the month are all due on a first.
-    if len(other) == 1 or all(day.day == 1 for day in other):
+    if len(other) == 1:
+        # It is hardly chance if that one date is today or tomorrow, and the other reading is weeks off.
+        return 0 <= (min(near) - start).days <= 1 and abs(min(other) - start).days > NEAR_DAYS / 2
+    if all(day.day == 1 for day in other):
         return False
     if are_few(near, start) and not all(0 <= (day - start).days < 7 for day in near):
         return False

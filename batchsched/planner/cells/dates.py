@@ -281,6 +281,12 @@ class Dates:
         matches = (_NUMERIC.match(text) or _NUMERIC.match(_plain(text[:100])) for text in self._texts)
         return {(match[1], match[3], match[4]) for match in matches if match and len(match[1]) <= 2}
 
+    def only_order(self) -> str | None:
+        """The order of day, month and year, if the file's dates are valid in just one."""
+        with suppress(Ambiguous):
+            return orders[0] if len(orders := self._possible_orders()) == 1 else None
+        return None
+
     def _possible_orders(self) -> list[str]:
         """The orders of day, month and year in which all the file's dates are valid."""
         if self._orders is None:

@@ -12,6 +12,7 @@ from batchsched.errors import shown
 from batchsched.planner.cells.sheet import EXCEL_EPOCH, SPACES, Padded, Rows, Sheet
 
 ROWS_ABOVE_HEADER = 100
+WIDE = 4
 
 # Says how much a row looks like the header; 0 if not at all.
 HeaderScore = Callable[[Sequence[Any]], int]
@@ -72,7 +73,7 @@ def grid_of(sheet: Sheet, score: HeaderScore) -> Grid | None:
     if not numbered:
         return None
     top = [cells for _, cells in numbered[:ROWS_ABOVE_HEADER]]
-    at = max(range(len(top)), key=lambda index: score(top[index]) or (len(top[index]) - top[index].count("")) / 1e6)
+    at = _likeliest_header(top, score)
     first, last, header = _header(top, at, score)
     # An export of several pages repeats its header.
     skipped = [*top[first : last + 1], ["```"]]
@@ -93,6 +94,25 @@ def grid_of(sheet: Sheet, score: HeaderScore) -> Grid | None:
         frozenset(row + 1 for row in sheet.hidden),
         {row + 1: columns for row, columns in sheet.struck.items()},
     )
+
+
+def _likeliest_header(top: Rows, score: HeaderScore) -> int:
+    """The index of the row with the most known titles, or else of the fullest row that holds only words.
+
+    In a wide table, one known word does not make a header of a title line, or of a row with numbers in it.
+    """
+    widths = [len(row) - row.count("") for row in top]
+
+    def likelihood(index: int) -> tuple[int, bool, int]:
+        known, row = score(top[index]), top[index]
+        has_its_shape = 2 * widths[index] > max(widths) and all(
+            type(cell) is str and not cell[:1].isdigit() for cell in row
+        )
+        if known > 1 or (known and (has_its_shape or max(widths) < WIDE)):
+            return known, True, 0
+        return 0, has_its_shape or bool(known and widths[index] == max(widths)), widths[index]
+
+    return max(range(len(top)), key=likelihood)
 
 
 def _header(top: Rows, at: int, score: HeaderScore) -> tuple[int, int, list[str]]:

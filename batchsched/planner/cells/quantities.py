@@ -71,7 +71,7 @@ class Numerals:
         return number
 
     def quantity(self, cell: Any) -> Number | Duration:
-        """Read a cell as a bare number, or as a duration: 90 min, 1h 30m, 1:30, PT90M, or a workbook's time."""
+        """Read a cell as a bare number, or as a duration: 90 min, 1h 30m, 1h30, 1:30, PT90M, or a workbook's time."""
         if type(cell) is NumberWithUnit and (unit := unit_named(cell.unit)):
             return Duration(self.number(float(cell)) * SECONDS_IN[unit], unit)
         if type(cell) is str and (span := iso_duration(cell)) is not None:
@@ -83,7 +83,7 @@ class Numerals:
         if type(cell) is not str or _NUMERAL.fullmatch(cell):
             return self.number(cell)
         text = unicodedata.normalize("NFKC", cell[:100])
-        if clock := _CLOCK.fullmatch(text):
+        if clock := _CLOCK.fullmatch(re.sub(r"^(\d+) ?[hH] ?(\d\d)$", r"\1:\2", text)):
             seconds = exact((clock[3] or "0").replace(",", "."))
             return Duration(3600 * int(clock[1]) + 60 * int(clock[2]) + seconds, None)
         parts = [(number, unit_named(word)) for number, word in re.findall(_PART, text)]

@@ -1,16 +1,15 @@
-"""Works out from the headers which column holds which field.
+"""Reads a header: the field that it names in full, and its unit or measure.
 
 A field is something that the reader needs, such as `due`. A title is the text of one column's header.
 """
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from batchsched.errors import InputError, refuse, shown, suggestion
 from batchsched.planner.cells.grid import Grid, cell_text, column_letter
 from batchsched.planner.cells.quantities import unit_named
 from batchsched.planner.vocabulary import folded, meaning, tokens
@@ -19,6 +18,9 @@ from batchsched.planner.vocabulary import folded, meaning, tokens
 LOAD_FIELDS = ("capacity", "minimum_load", "size")
 # A rank says how surely a title names its field, with 0 the surest. This is the rank of a title that names none.
 LAST_RANK = 3
+_DOUBTFUL_UNITS = ("min", "std", "sec", "day", "tag", "hour", "minute", "second", "dia", "hora", "heure", "ore", "saat")
+_UNSPACED = "\u2e80"
+_AREA = re.compile(r"(?i)(?<![a-z])(?:(?:m|ft)[23]|(?:sq|cu)\W?(?:ft|m)|b(?:oar)?d\W?f(?:ee)?t)(?![a-z\d])")
 _BRACKET = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]\W*", re.DOTALL)
 _LAST_WORD = re.compile(r"(.+?)(?:[\s_,/-]+(?:in[\s_]+)?|(?<=[a-z])(?=[A-Z][a-z]))([^\W_]+)\.?", re.DOTALL)
 
@@ -31,6 +33,7 @@ class Column:
     title: str
     bracket: str  # the title's unit, zone or other remark, such as "min" in "Time (min)"
     added: tuple["Column", ...] = ()  # the further columns that the user joined to it, as in Ramp+Soak
+    multiplies: bool = False  # the further columns are factors, as in Qty*Mass
 
     def place(self, row_number: int) -> str:
         """One of its cells, as a message names it."""
@@ -53,9 +56,33 @@ def split_title(title: str) -> tuple[str, str]:
 def measure_in(title: str) -> str | None:
     """What the title says that its numbers count or weigh, such as wafers or kg."""
     found = meaning("measures", split_title(title)[1]) or meaning("measures", title)
+    if area := _AREA.search(unicodedata.normalize("NFKC", title[:200])):
+        found = found or meaning("measures", area[0])
     # In "Lot Size", "Lot" says whose size it is and not what it counts. A single letter counts only in a bracket.
     words = [word for word in tokens(title) if word not in ("lot", "los") and (len(word) > 1 or not word.isascii())]
     return found or next(filter(None, (meaning("measures", word) for word in reversed(words))), None)
+
+
+@lru_cache(maxsize=4096)
+def unit_in(title: str) -> str | None:
+    """The unit of time that a title gives anywhere, as "Hours in Oven" and "Time (min/load)" do. A rate gives none."""
+    if unit := unit_named(split_title(title)[1]) or unit_named(title):
+        return unit
+    if measure_in(title) in ("m2", "m3"):
+        return None
+    bracket = split_title(title)[1]
+    name = _BRACKET.sub(r"\1", title) if bracket else title
+    # Of a title's own words, "Min" is rather "minimum", and "Day" or "Hour" a point in time.
+    words = [word for word in tokens(name) if len(word) > 1 and word < _UNSPACED and word not in _DOUBTFUL_UNITS]
+    last = [word for word in tokens(name)[1:][-1:] if word in ("min", "sec")]
+    units = [unit_named(word) for word in (*tokens(bracket)[:1], *words, *last)]
+    return None if re.search(r"(?i)/|\bper\b", name) and not any(units[:1]) else next(filter(None, units), None)
+
+
+def joined_names(grid: Grid, column: Column) -> list[str]:
+    """Each row's text in the column, followed by its texts in the columns that are joined to it."""
+    parts = (map(cell_text, grid.column(part.index)) for part in (column, *column.added))
+    return [" ".join(filter(None, texts)) for texts in zip(*parts, strict=True)]
 
 
 def columns_of(grid: Grid) -> list[Column]:
@@ -143,80 +170,3 @@ class Headers:
 
     def score(self, row: Sequence[Any]) -> int:
         return len(self.fields_in(row))
-
-    def columns(
-        self,
-        grid: Grid,
-        required: Sequence[str],
-        other_remedy: str = "",
-        left_out: Collection[int] = (),
-        needed: Sequence[str] = (),
-    ) -> dict[str, Column]:
-        """Find each field's column, or raise `InputError` if a required field has none or any field has several.
-
-        Args:
-            grid: The table.
-            required: The fields that must have a column.
-            other_remedy: Is added to the remedy of each fault, after the option that names a column.
-            left_out: The indices of the columns that are not to be taken by their header.
-            needed: Fields whose lack is reported beside another fault, but is no fault by itself.
-        """
-        every = columns_of(grid)
-        candidates = {field: joined(title, every) for field, title in self._mapped.items()}
-        for field, title in self._mapped.items():
-            if not candidates[field]:
-                titles = [column.title for column in every]
-                raise InputError(
-                    f"there is no column {shown(title)}", place=f"--column {field}", remedy=suggestion(title, titles)
-                )
-        taken = {
-            part.index for columns in candidates.values() for column in columns for part in (column, *column.added)
-        }
-        ranked: dict[str, dict[tuple[bool, int], list[Column]]] = {}
-        for column in every:
-            field, rank = self.field_of(column.title)
-            if field and field not in candidates and column.index not in taken and column.index not in left_out:
-                empty = all(row[column.index] == "" for row in grid.rows)
-                ranked.setdefault(field, {}).setdefault((empty and field not in required, rank), []).append(column)
-        candidates |= {field: _distinct(grid, ranks[min(ranks)]) for field, ranks in ranked.items()}
-        listed = ", ".join(shown(column.title) for column in every[:20])
-        doubles = []
-        for field, columns in candidates.items():
-            if len(columns) > 1:
-                rivals = " and ".join(shown(column.title) for column in columns)
-                choices = " or ".join(dict.fromkeys(_name_it(field, column.title) for column in columns))
-                doubles.append(
-                    InputError(
-                        f"{rivals} could each be the {field}",
-                        place=f"row {grid.header_row}",
-                        remedy=f"rename one, or {choices}{other_remedy}",
-                        field=(field,),
-                    )
-                )
-        if doubles or any(field not in candidates for field in required):
-            missing = [
-                InputError(
-                    f"no column for {field} among {listed}",
-                    place=f"row {grid.header_row}",
-                    field=(field,),
-                    remedy=_name_it(field, "Your Header") + other_remedy,
-                )
-                for field in (*required, *needed)
-                if field not in candidates
-            ]
-            refuse(missing + doubles)
-        return {field: columns[0] for field, columns in sorted(candidates.items(), key=lambda item: item[1][0].index)}
-
-
-def _name_it(field: str, title: str) -> str:
-    return f'name it with --column {field}="{title}"'
-
-
-def _distinct(grid: Grid, columns: list[Column]) -> list[Column]:
-    """The first of the columns, and those that differ from it. A mere copy is no rival for the field."""
-    first = columns[0]
-    return [first] + [
-        other
-        for other in columns[1:]
-        if other.bracket != first.bracket or grid.column(other.index) != grid.column(first.index)
-    ]

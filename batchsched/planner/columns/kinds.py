@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from batchsched.planner.columns.headers import Headers
 from batchsched.planner.vocabulary import section
 
+REQUIRED_FIELDS = ("job", "family", "processing_time", "due")
 RECIPE_FIELDS = (
     "family",
     "processing_time",
@@ -16,11 +17,20 @@ RECIPE_FIELDS = (
     "barred",
     "max_wait",
     "setup",
+    "time_after",
 )
+# These say where a lot is that runs already, since when and until when.
+RUNNING_FIELDS = ("running_on", "started", "expected_end")
 # The fields that hold a point in time, a length of time, and names or other text.
-POINT_FIELDS = ("due", "release", "latest_start", "available", "down_from", "down_to", "from", "to")
-DURATION_FIELDS = ("processing_time", "max_processing_time", "max_wait", "setup", "time", "length")
-NAME_FIELDS = ("job", "family", "machine", "machines", "barred", "families", "last_family", "status", "days", "shifts")
+POINT_FIELDS = (
+    *("due", "usual_due", "release", "latest_start", "started", "expected_end"),
+    *("available", "down_from", "down_to", "from", "to"),
+)
+DURATION_FIELDS = ("processing_time", "max_processing_time", "max_wait", "setup", "time_after", "time", "length")
+NAME_FIELDS = (
+    *("job", "family", "machine", "machines", "barred", "running_on"),
+    *("families", "last_family", "status", "days", "shifts"),
+)
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,41 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from batchsched.errors import InputError, shown
+from batchsched.errors import InputError, located, shown
+from batchsched.model.instance import checked_machines
 from batchsched.planner.cells.grid import cell_text
+from batchsched.planner.messages import typed
 from batchsched.planner.vocabulary import mentions, name_key, says
 
 _SEPARATOR = re.compile(r"([,;|\n、，；]|/|\+|&|\s+)")
 _MOST_PIECES = 41  # the most words and separators that one name may have
+
+
+def furnaces_given(option: Any) -> list[str]:
+    """The names that --machines gives as a list, or the numbers from 1 that it gives as a count."""
+    with located("--machines"):
+        if isinstance(option, str) and "," in option:
+            option = [name.strip() for name in option.split(",") if name.strip()]
+        if isinstance(option, list | tuple):
+            names = list(map(str, option))
+            if not names or len(set(names)) < len(names):
+                raise InputError("is not a list of different names", value=shown(option), remedy="write it like F1,F2")
+            return names
+        if isinstance(option, str) and option[:1].isalpha():
+            remedy = f"for one furnace of that name, give {typed(option + ',')}"
+            raise InputError("is not a number, file or sheet", value=shown(option), remedy=remedy)
+        return [machine.name for machine in checked_machines(1 if option is None else option)]
+
+
+def furnaces_listed(cells: Iterable[Any]) -> list[str]:
+    """The names in these lists of qualified furnaces, for when no table names the furnaces."""
+    names: dict[str, None] = {}
+    for cell in cells:
+        for part in re.split(r"\s*[,;|/\n、]\s*", cell_text(cell)):
+            words = part.split()
+            several = all(re.search(r"\d", word) for word in words)
+            names |= dict.fromkeys(words if several else [part])
+    return sorted(name for name in names if not says(name, "all"))
 
 
 class NameLists:

@@ -45,7 +45,11 @@ def numeric_date_reader(reader: ColumnReader, column: Column, timeline: Timeline
     `dated` says whether the column has plain dates too. It raises `Ambiguous` if the cells may be either.
     """
     spelling, start, epoch = reader.notation.spelling, timeline.start, reader.grid.epoch
-    if unit_named(column.bracket) or (dated and not spelling.dates):
+    if (
+        unit_named(column.bracket)
+        or (mentions(column.title, "remaining") and not dated)
+        or (dated and not spelling.dates)
+    ):
         return None
     filled = zip(reader.grid.row_numbers, reader.grid.column(column.index), strict=True)
     samples = dict(
@@ -77,23 +81,25 @@ def numeric_date_reader(reader: ColumnReader, column: Column, timeline: Timeline
     if dated or not (start or mentions(column.title, "date")):
         return None
 
+    code = ""
     if orders:
         problem, remedy = "looks like a date", "give " + " or ".join(f"--dates {order}" for order in reversed(orders))
+        code = "digits of a date"
     elif mostly_near([epoch + timedelta(days=min(abs(value), 10**6)) for value in numbers]):
-        problem, remedy = "looks like one of Excel's date numbers", "give --dates excel"
+        problem, remedy, code = "looks like one of Excel's date numbers", "give --dates excel", "serial date"
     elif numbers and min(numbers) >= FIRST_UNIX_TIME:
-        problem, remedy = "looks like a Unix time", "give --dates unix"
+        problem, remedy, code = "looks like a Unix time", "give --dates unix", "unix time"
     elif start and _may_lack_the_year(column, list(samples.values()), middle):
         problem, remedy = "may be a month and a day", "write it like 2026-03-02"
     elif start and _may_be_times_of_day(column, list(samples.values()), clocks):
-        problem, remedy = "may be a time of day", "add its date, or give --dates clock"
+        problem, remedy, code = "may be a time of day", "add its date, or give --dates clock", "time of day"
     elif start and _may_be_coded_days(column, numbers, timeline):
         problem, remedy = "may be a week or a day of the year", "write it like 2026-03-02"
     else:
         return None
     row, cell = next(iter(samples.items()))
     remedy += ", or --dates offsets if it counts from the start"
-    raise Ambiguous(problem, place=column.place(row), value=shown(cell_text(cell)), remedy=remedy)
+    raise Ambiguous(problem, place=column.place(row), value=shown(cell_text(cell)), remedy=remedy, code=code)
 
 
 def _numbers(reader: ColumnReader, samples: dict[int, Any]) -> list[float]:

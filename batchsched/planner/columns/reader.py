@@ -27,12 +27,20 @@ DITTO_MARKS = frozenset(
 
 
 def notation_of(
-    grid: Grid, columns: Collection[Column], spelling: Spelling, start: str | None = None, decimals: int = DECIMALS
+    grid: Grid,
+    columns: Collection[Column],
+    spelling: Spelling,
+    start: str | None = None,
+    decimals: int = DECIMALS,
+    order: str | None = None,
 ) -> Notation:
-    """The notation of a table, judged by the text of `start` and by `columns`, which are those of numbers or dates."""
+    """The notation of a table, judged by the text of `start` and by `columns`, which are those of numbers or dates.
+
+    `order` is the order of day, month and year, if other columns show it.
+    """
     cells = [start, *chain.from_iterable(grid.column(column.index) for column in columns)]
-    hinted = (order for column in columns for order in ORDERS if _shows_order(column.bracket, order))
-    return Notation(cells, spelling, grid.delimiter, next(hinted, None), decimals)
+    hinted = (each for column in columns for each in ORDERS if _shows_order(column.bracket, each))
+    return Notation(cells, spelling, grid.delimiter, next(hinted, order), decimals)
 
 
 def _shows_order(bracket: str, order: str) -> bool:

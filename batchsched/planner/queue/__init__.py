@@ -1,18 +1,17 @@
 """Builds a queue from the tables of lots, recipes, furnaces, setups, downtime and shifts.
 
 The tables' lots, recipes and furnaces become the model's jobs, families and machines. `reader.py` has the steps in
-their order.
+their order, and `survey.py` puts the mapping of the columns before them.
 """
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from batchsched.model import Instance
 from batchsched.planner.cells.notation import Spelling
 from batchsched.planner.columns.timeline import Timeline
-from batchsched.planner.options import ReadingOptions
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,8 @@ class Queue:
         warnings: Those of the notes that may mean that the queue was not read as the user meant it.
         settings: The reading options in force, a shop file's too, by name and as JSON can hold them.
         down: The furnaces whose status says that they are down. The instance cannot tell those from busy ones.
+        spelling: The options that say how its cells are written, which also hold for the tables of its plans.
+        with_recipes: Where setups come from a table, gives the instance with the setups after these further recipes.
     """
 
     instance: Instance
@@ -36,15 +37,10 @@ class Queue:
     warnings: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     down: tuple[str, ...] = ()
-    # The source and the options, with which it can be read again.
-    origin: tuple[Any, ReadingOptions] | None = field(default=None, repr=False, compare=False)
+    spelling: Spelling = field(default_factory=Spelling, repr=False, compare=False)
+    with_recipes: Callable[[Sequence[str]], Instance] | None = field(default=None, repr=False, compare=False)
 
     def with_notes(self, notes: Mapping[str, int]) -> "Queue":
         """A copy with further notes, each given with its level as `kept_notes` collects them."""
         warnings = (text for text, level in notes.items() if level >= logging.WARNING)
         return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
-
-    @property
-    def spelling(self) -> Spelling:
-        """The options that say how its cells are written, which also hold for the tables of its plans."""
-        return self.origin[1].spelling if self.origin else Spelling()

@@ -1,17 +1,23 @@
 """`read_queue`, the public way to read a planner's tables."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from batchsched.errors import InputError, shown
+from batchsched.errors import InputError, combined, shown
 from batchsched.formats.instances import read_instance
 from batchsched.model.numbers import Numeric
 from batchsched.planner.cells.files import TABLE_SUFFIXES
 from batchsched.planner.cells.frames import is_frame
-from batchsched.planner.options import ReadingOptions, flag_of
-from batchsched.planner.queue import Queue, reader
+from batchsched.planner.options import ReadingOptions, date_text, flag_of
+from batchsched.planner.queue import Queue
+from batchsched.planner.queue.refusal import refusal, warning_of
+from batchsched.planner.queue.survey import survey
+from batchsched.planner.shop.settings import as_plain_values, settings_of
+from batchsched.speedups import collector_paused
 
 Pairs = Mapping[str, Any] | Iterable[str] | None
 
@@ -64,7 +70,7 @@ def read_queue(
     is_table = is_frame(source) or Path(source).suffix.lower() in TABLE_SUFFIXES
     format = ReadingOptions.checked({"format": format}).format or ("table" if is_table else "json")
     if format == "table" or is_frame(source):
-        return reader.read_queue(source, given)
+        return read_tables(source, given)
     for name, value in given.items():
         if not isinstance(value, list) or value:
             raise InputError(
@@ -73,3 +79,22 @@ def read_queue(
                 remedy="leave it out",
             )
     return Queue(read_instance(Path(source), format))
+
+
+@collector_paused()
+def read_tables(source: Any, given: Mapping[str, Any]) -> Queue:
+    """Read a queue from a path or a DataFrame. `given` has the reading options by name, as the user gave them."""
+    settings, shop = settings_of(given), given.get("shop")
+    shop_name = "" if shop is None else "a shop file given as --shop" if isinstance(shop, Mapping) else str(shop)
+    found = survey(source, settings, shop_name)
+    # Under the standard headers, a column that nothing speaks against only gets a warning.
+    slight = [each for each in found.questions if each.is_slight and found.map.lots.has_standard_headers]
+    if len(slight) < len(found.questions):
+        raise refusal(found, source, given, shop_name if "columns" in settings else "")
+    if found.queue is None:
+        raise combined(found.faults)
+    notes = found.notes | dict.fromkeys(map(warning_of, slight), logging.WARNING)
+    for text, level in notes.items():
+        logging.getLogger("batchsched").log(level, text)
+    start = {"start": date_text(found.queue.timeline.start)} if found.queue.timeline.start else {}
+    return replace(found.queue.with_notes(notes), settings=as_plain_values(settings | start))

@@ -5,7 +5,6 @@ from typing import Any
 
 from batchsched.errors import InputError, located, shown
 from batchsched.planner.cells.dates import is_date
-from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.cells.quantities import Duration, Numerals, unit_named
 from batchsched.planner.cells.zones import local_zone, zone_named
 from batchsched.planner.columns.headers import Column
@@ -28,24 +27,18 @@ def timeline_of(lots: Table, recipes: list[Table]) -> Timeline:
             unit or unit_named(column.bracket) or _unit_of_cells(table.filled(column), table.reader.notation.numerals)
         )
     unit = unit or next(filter(None, (unit_named(column.bracket) for column in points)), None)
-    dated = next((cell for column in points for cell in lots.cells(column) if is_date(cell)), None)
-    if unit is None and start_text is None and dated is not None:
-        raise InputError(
-            "is a date, but the plan has no start and the processing times no unit",
-            value=shown(cell_text(dated)),
-            remedy='give both, such as --start "2026-03-02 06:00" --time-unit min',
-        )
     if start_text is None:
         return Timeline(unit)
     if unit is None and lots.grid.rows:
         raise InputError(
             f"the column {shown(timed[0][1].title)} has no unit, which dates need",
-            remedy="give --time-unit s, min, h or d",
+            remedy="give --time-unit min, or s, h or d",
+            code="time unit",
         )
-    return Timeline(unit or "min", start_of(lots))
+    return Timeline(unit or "min", _start_of(lots))
 
 
-def start_of(lots: Table) -> datetime | None:
+def _start_of(lots: Table) -> datetime | None:
     """The moment that --start gives, or None without that option. From then on the lots' dates are expected near it."""
     if lots.options.start is None:
         return None

@@ -1,23 +1,70 @@
-"""Works out what fills a batch.
+"""Reads what fills a batch.
 
 A capacity may count lots. Or it counts wafers, kilograms or the like, and then each lot has a size in that measure.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 from typing import Any
 
-from batchsched.errors import InputError
-from batchsched.model.numbers import Number, count, decimal_text, positive
+from batchsched.errors import InputError, shown
+from batchsched.model.numbers import Number, at_least_zero, count, decimal_text, positive
+from batchsched.planner.columns.amounts import KILOGRAMS, MASS, MOST_LOTS, converted, is_bulk, measure_of, split_amount
 from batchsched.planner.columns.headers import Column
-from batchsched.planner.columns.reader import FIRST, REQUIRED
+from batchsched.planner.columns.reader import REQUIRED
+from batchsched.planner.mapping.unplannable import SECOND_LIMIT
 from batchsched.planner.messages import note
-from batchsched.planner.queue.amounts import MOST_LOTS, Amounts, amounts_of, converted
-from batchsched.planner.queue.doubts.sizes import ask_about_weight, mention_no_size, size_column
-from batchsched.planner.queue.table import Table, naming
+from batchsched.planner.queue.table import Table
+
+_OPTION = Column(-1, "--capacity", "")
+
+
+@dataclass
+class Amounts:
+    """A column of sizes or of limits, with None for a blank. Without a table, it stands for the option --capacity."""
+
+    values: list[Any]
+    measure: str | None = None
+    table: Table | None = None
+    column: Column = _OPTION
+
+    @cached_property
+    def given(self) -> list[Number]:
+        """The values that are neither blank nor 0, in rising order."""
+        return sorted(filter(None, self.values), key=float)
+
+    @property
+    def most(self) -> Number:
+        return self.given[-1]
+
+    @property
+    def median(self) -> Number:
+        return self.given[len(self.given) // 2]
+
+    @property
+    def varies(self) -> bool:
+        return self.given[0] != self.most
+
+    @property
+    def title(self) -> str:
+        return shown(self.column.title) if self.table else self.column.title
+
+
+def _amounts(table: Table, column: Column, blank: Any = None) -> Amounts:
+    measure = measure_of(column.title, dict.fromkeys(table.cells(column)))
+
+    def read(cell: Any) -> Number:
+        number, own = split_amount(cell)
+        if own and own != measure and not {own, measure} <= KILOGRAMS.keys():
+            raise InputError(f"is not in {measure}, as the others are", value=shown(cell), remedy="use one unit")
+        return converted(at_least_zero(table.reader.notation.numerals.number(number)), own or measure, measure)
+
+    return Amounts(table.reader.values(column, read, blank), measure, table, column)
 
 
 class LoadReader:
-    """Finds the lots' `sizes`, and gives every capacity and minimum load in the same measure.
+    """Reads the lots' `sizes`, and gives every capacity and minimum load in the same measure.
 
     `others` are the tables of recipes and furnaces, and `capacity` is what --capacity says. Where no column is the
     size, every lot has the size 1.
@@ -26,21 +73,14 @@ class LoadReader:
     def __init__(self, lots: Table, others: list[Table], capacity: Number | None) -> None:
         self._lots, self._tables = lots, [lots, *others]
         self._columns = [
-            amounts_of(table, table.columns["capacity"], table.reader)
-            for table in self._tables
-            if "capacity" in table.columns
+            _amounts(each, each.columns["capacity"]) for each in self._tables if "capacity" in each.columns
         ]
         self._limits = [limit for limit in self._columns if limit.given]
         self._option = [Amounts([capacity])] if capacity else []
-        column = lots.columns.get("size")
-        if column is None and (self._limits or self._option):
-            column = size_column(lots, self._limits or self._option)
-        self._size = self._sizes_in(column) if column and lots.filled(column) else None
-        if self._size and "size" not in lots.mapped and self._lots_suffice(self._size):
+        self._size = self._sizes()
+        if self._size and self._lots_suffice(self._size):
             del lots.columns["size"]
-            lots.settled.add(self._size.column.index)
             self._size = None
-        ask_about_weight(lots)
         for limit in self._limits:
             self._check(limit)
         if self._size:
@@ -52,18 +92,15 @@ class LoadReader:
         """How to do without the sizes, for the messages about them; empty if lots have none."""
         return f"if the capacity counts lots, give {self._lots.ignoring(self._size.column)}" if self._size else ""
 
-    def _sizes_in(self, column: Column) -> Amounts | None:
-        """Take the column as the lots' sizes and read it; None if it holds no sizes."""
-        lots = self._lots
-        if "size" not in lots.mapped and not amounts_of(lots, column, lots.trial_reader(column)).given:
-            lots.ask(column, "may be how much of a batch a lot fills, but holds no numbers")
+    def _sizes(self) -> Amounts | None:
+        lots, column = self._lots, self._lots.columns.get("size")
+        if column is None or not lots.filled(column):
             return None
-        lots.columns = {name: other for name, other in lots.columns.items() if other != column} | {"size": column}
-        first, *more = (amounts_of(lots, part, lots.reader, REQUIRED) for part in (column, *column.added))
+        first, *more = (_amounts(lots, part, REQUIRED) for part in (column, *column.added))
         if more:
-            combine = prod if "*" in lots.options.column["size"] else sum
+            combine = prod if column.multiplies else sum
             rows = zip(first.values, *(part.values for part in more), strict=True)
-            measure = next((part.measure for part in more if part.is_bulk), first.measure)
+            measure = next((part.measure for part in more if is_bulk(part.measure)), first.measure)
             first = Amounts([None if None in row else combine(row) for row in rows], measure, lots, column)
         for at in (at for at, value in enumerate(first.values) if value == 0):
             lots.fault(at, "size", InputError("0 is no size", remedy="mend it, or delete the row"))
@@ -72,32 +109,19 @@ class LoadReader:
     def _lots_suffice(self, size: Amounts) -> bool:
         """Whether a limit on the number of lots keeps every other limit too, so that sizes do not matter."""
         every = [*self._limits, *self._option]
-        too_small = [limit for limit in every if not limit.measure and limit.most < min(size.given[0], MOST_LOTS + 1)]
-        if every and too_small == every and len(size.given) > 1:
-            mention_no_size(every[0], size)
-            return True
         counting = next((limit for limit in every if self._counts_lots(limit, size) and all(limit.values)), None)
         others = [limit for limit in every if not self._counts_lots(limit, size)]
-        if (
-            not counting
-            or any("minimum_load" in table.columns for table in self._tables)
-            or not all(other.table for other in others)
-        ):
+        if not counting or any("minimum_load" in table.columns for table in self._tables):
             return False
-        if any(converted(other.given[0], other.measure, size.measure) < counting.most * size.most for other in others):
+        fullest = counting.most * size.most
+        if any(not each.table or converted(each.given[0], each.measure, size.measure) < fullest for each in others):
             return False
         for other in others:
-            self._leave_out(other, f"the lots that {counting.title} allows always fit")
-        mention_no_size(counting, size)
+            assert other.table
+            note(f"{other.title} is not needed, since the lots that {counting.title} allows always fit.")
+            del other.table.columns["capacity"]
+        self._limits = [limit for limit in self._limits if self._counts_lots(limit, size)]
         return True
-
-    def _leave_out(self, limit: Amounts, reason: str) -> None:
-        """Stop using a column of capacities, and note the reason."""
-        assert limit.table
-        note(f"{limit.title} is not needed, since {reason}.")
-        del limit.table.columns["capacity"]
-        limit.table.settled.add(limit.column.index)
-        self._limits = [other for other in self._limits if other is not limit]
 
     def _counts_lots(self, limit: Amounts, size: Amounts) -> bool:
         """Whether a limit counts lots.
@@ -110,35 +134,17 @@ class LoadReader:
         return roomy and limit.most <= MOST_LOTS and 2 * limit.most <= size.median
 
     def _check(self, limit: Amounts) -> None:
-        """Ask about a column of capacities whose measure does not fit the lots' sizes, or leave it out."""
-        table, size, lots = limit.table, self._size, self._lots
+        """Refuse a column of capacities whose measure does not fit the lots' sizes."""
+        table, size = limit.table, self._size
         assert table
-        if size and self._counts_lots(limit, size):
-            if size.varies:
-                doubt = (
-                    f"counts lots, whereas {size.title} gives them different sizes, and a batch has one kind of limit"
-                )
-                table.ask(limit.column, doubt)
-        elif size:
-            if limit.measure and size.measure and not limit.agrees(size) and "size" not in lots.mapped:
-                doubt = f"is in {limit.measure}, but {size.title} in {size.measure}"
-                table.ask(limit.column, doubt, f"{naming('size', size.column)} if they are alike")
-        elif not lots.reader.faulty and (
-            limit.is_bulk or (limit.measure not in (None, "lots") and limit.most > MOST_LOTS)
-        ):
-            if self._option or any(
-                other.measure in (None, "lots") and other.most <= MOST_LOTS for other in self._limits
-            ):
-                self._leave_out(limit, "no column gives the lots' sizes (--column size=HEADER names one)")
-            else:
-                table.reader.fault(
-                    FIRST,
-                    InputError(
-                        f"is in {limit.measure}, but no column gives each lot's size",
-                        place=limit.column.place(table.grid.header_row),
-                        remedy="give --column size=HEADER, or --capacity N for the most lots in a batch",
-                    ),
-                )
+        if size and size.varies and self._counts_lots(limit, size):
+            problem = f"counts lots, whereas {size.title} gives them different sizes, and {SECOND_LIMIT}"
+            table.refuse_column("capacity", problem)
+        is_too_great = limit.measure not in (None, "lots") and limit.most > MOST_LOTS
+        if not size and not self._lots.reader.faulty and (is_bulk(limit.measure) or is_too_great):
+            measure = "a mass" if limit.measure == MASS else f"in {limit.measure}"
+            problem = f"is {measure}, but no column gives each lot's size"
+            table.refuse_column("capacity", problem, "--capacity N for the most lots in a batch")
 
     def capacities(self, table: Table) -> list[Any]:
         """Each row's capacity in the measure of the sizes, or None where it gives none."""
@@ -158,11 +164,11 @@ class LoadReader:
         """Each row's minimum load in the measure of the sizes, or None where it gives none."""
         if (column := table.columns.get("minimum_load")) is None:
             return [None] * len(table.grid.rows)
-        amounts, size = amounts_of(table, column, table.reader), self._size
+        amounts, size = _amounts(table, column), self._size
         if amounts.given and ("%" in column.title or amounts.most < min(1, size.given[0] if size else 1)):
-            table.ask(column, "looks like a share of the capacity, where an amount is needed")
+            table.refuse_column("minimum_load", "looks like a share of the capacity, where an amount is needed")
         elif amounts.given and size and size.varies and self._counts_lots(amounts, size):
-            table.ask(column, f"counts lots, whereas {size.title} gives them different sizes")
+            table.refuse_column("minimum_load", f"counts lots, whereas {size.title} gives them different sizes")
         return self._in_sizes(amounts)
 
     def _in_sizes(self, amounts: Amounts) -> list[Any]:
@@ -189,7 +195,7 @@ class LoadReader:
         counts_lots = size is not None and self._counts_lots(limit, size)
         if size and counts_lots and size.varies:
             raise InputError(
-                f"--capacity counts lots, whereas {size.title} gives them different sizes",
+                f"--capacity counts lots, whereas {size.title} gives them different sizes, and {SECOND_LIMIT}",
                 remedy="leave it out",
                 aside=self.aside,
             )

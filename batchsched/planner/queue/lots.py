@@ -5,7 +5,7 @@ from typing import Any
 
 from batchsched.errors import InputError, shown
 from batchsched.model import Job
-from batchsched.model.instance import MOST_FAMILIES, MOST_JOBS
+from batchsched.model.instance import MOST_FAMILIES
 from batchsched.model.numbers import Number, at_least_zero, decimal_text, positive
 from batchsched.planner.cells.dates import is_date
 from batchsched.planner.cells.grid import Grid, cell_text
@@ -15,13 +15,10 @@ from batchsched.planner.columns.reader import REQUIRED, ColumnReader
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import points
 from batchsched.planner.messages import caution, note
-from batchsched.planner.options import ReadingOptions
-from batchsched.planner.queue.doubts.lots import ask_about_columns
-from batchsched.planner.queue.doubts.signs import RowValues
 from batchsched.planner.queue.loads import LoadReader
 from batchsched.planner.queue.qualifications import FurnaceNames
 from batchsched.planner.queue.recipes import Recipe, durations, limits_of_time, take_shared_rules
-from batchsched.planner.queue.table import Table, naming
+from batchsched.planner.queue.table import Table
 from batchsched.planner.vocabulary import name_key
 
 # A date this long before the start stands for a blank, as 1900-01-01 does. With --default-due none, a lot without a due
@@ -30,22 +27,6 @@ FAR_SECONDS = 3650 * SECONDS_IN["d"]
 FAR_WITHOUT_UNIT = 10**9
 # The value of a blank cell, where None would mean that the cell is at fault.
 MISSING: Any = object()
-
-
-def check_layout(lots: Table, recipes: list[Table]) -> None:
-    """Refuse a table that has too many lots, or lacks a field that nothing else gives."""
-    grid = lots.grid
-    if len(grid.rows) > MOST_JOBS:
-        raise InputError(
-            f"{len(grid.rows):,} lots is past the limit of {MOST_JOBS:,}", place=grid.place, remedy="split the queue"
-        )
-    lots.require(needed_fields(lots.options, any("processing_time" in table.columns for table in recipes)))
-
-
-def needed_fields(options: ReadingOptions, has_other_times: bool) -> list[str]:
-    """The fields that the lots' table must have, because neither an option nor another table gives them."""
-    needed = ["due"] if options.default_due is None else []
-    return needed if has_other_times else [*needed, "processing_time"]
 
 
 def read_families(lots: Table) -> list[Any]:
@@ -78,8 +59,8 @@ def read_lots(
     """A job for each row. What the rows say of their recipes, such as a capacity, is added to `recipes`."""
     reader, columns = lots.reader, lots.columns
     ids = reader.names(columns["job"])
-    joining = f"give each lot its own name, or join two columns, as in {naming('job', columns['job'])}+OTHER"
-    reader.check_unique(columns["job"], ids, str, "is a duplicate of", joining)
+    remedy = "give each lot its own name; several steps of one lot are a route, which cannot be planned for"
+    reader.check_unique(columns["job"], ids, str, "is a duplicate of", remedy)
     own_times = _own_times(lots, families, recipes, timeline)
     dues = _dues(lots, timeline)
     releases = _points(lots, "release", timeline, 0)
@@ -90,12 +71,16 @@ def read_lots(
     latest = _latest_starts(lots, families, recipes, releases, timeline)
     allowed = furnaces.allowed(lots)
     take_shared_rules(recipes, lots, families, timeline, loads)
-    times = _or_recipes(own_times, "processing_time", families, recipes)
-    ask_about_columns(lots, RowValues(timeline, families, times, furnaces.names, dues, releases))
+    afterwards = _or_recipes(durations(lots, "time_after", timeline), "time_after", families, recipes)
     lots.finish()
     if "weight" in columns and (blanks := lots.cells(columns["weight"]).count("")):
         note(f"{lots.grid.file}: {blanks} blank weight(s) count as 1.")
     _mention_bare_dates(lots, dues, timeline)
+    if any(afterwards):
+        note(
+            "A lot needs time after its batch, so the plan shows as its due date the time by which the batch must end."
+        )
+        dues = [due - (time or 0) for due, time in zip(dues, afterwards, strict=True)]
     rows = zip(ids, families, dues, weights, releases, loads.sizes, allowed, own_times, longest, latest, strict=True)
     return [
         Job(
@@ -175,8 +160,10 @@ def _points(lots: Table, name: str, timeline: Timeline, blank: Any) -> list[Any]
     """Read a field's points in time. A date long ago counts as blank, since databases write a blank that way."""
     if name not in lots.columns:
         return [blank] * len(lots.grid.rows)
-    day_time = lots.options.due_time if name == "due" else None
-    values = points(lots.reader, lots.columns[name], timeline, blank, day_time, may_be_open=name == "due")
+    is_due = name in ("due", "usual_due")
+    values = points(
+        lots.reader, lots.columns[name], timeline, blank, lots.options.due_time if is_due else None, may_be_open=is_due
+    )
     if not timeline.start or (name == "release" and "max_wait" not in lots.columns):
         return values
     past = -_far(timeline)
@@ -186,15 +173,17 @@ def _points(lots: Table, name: str, timeline: Timeline, blank: Any) -> list[Any]
 def _dues(lots: Table, timeline: Timeline) -> list[Any]:
     dues, default = _points(lots, "due", timeline, MISSING), lots.options.default_due
     missing = [at for at, due in enumerate(dues) if due is MISSING]
-    if missing and default is None and "due" in lots.mapped:
-        dues = _or_usual_dues(lots, dues, timeline)
+    if missing and default is None and "usual_due" in lots.columns:
+        note(f"Where {lots.spelled('due')} is blank, {lots.spelled('usual_due')} holds.")
+        usual = _points(lots, "usual_due", timeline, MISSING)
+        dues = [other if due is MISSING else due for due, other in zip(dues, usual, strict=True)]
         missing = [at for at in missing if dues[at] is MISSING]
     if default is None:
         for at in missing:
             cell = cell_text(lots.grid.rows[at][lots.columns["due"].index])
             problem, value = ("looks like a stand-in for no date", shown(cell)) if cell else ("is blank", "")
             remedy = "fill it in, or give --default-due DATE, or --default-due none for no due date"
-            lots.fault(at, "due", InputError(problem, value=value, remedy=remedy))
+            lots.fault(at, "due", InputError(problem, value=value, remedy=remedy, code="no due date"))
         return [None if due is MISSING else due for due in dues]
     due = _far(timeline) if default.casefold() == "none" else _option_point(lots, default, timeline)
     if missing:
@@ -205,19 +194,6 @@ def _dues(lots: Table, timeline: Timeline) -> list[Any]:
         )
         note(f"{lots.grid.file}: {len(missing):,} lot(s) without a due date {when} (--default-due).")
     return [due if each is MISSING else each for each in dues]
-
-
-def _or_usual_dues(lots: Table, dues: list[Any], timeline: Timeline) -> list[Any]:
-    """Fill the blanks in a column of revised due dates from the column of the usual ones, if there is just one."""
-    ranks = {column: found[1] for column in lots.spare() if (found := lots.headers.field_of(column.title))[0] == "due"}
-    usual = [column for column, rank in ranks.items() if rank == min(ranks.values())]
-    if len(usual) != 1:
-        return dues
-    note(f"Where {lots.spelled('due')} is blank, {shown(usual[0].title)} holds.")
-    others = points(lots.reader, usual[0], timeline, MISSING, lots.options.due_time)
-    past = -_far(timeline)
-    others = [MISSING if other not in (None, MISSING) and other < past else other for other in others]
-    return [other if due is MISSING else due for due, other in zip(dues, others, strict=True)]
 
 
 def _option_point(lots: Table, text: str, timeline: Timeline) -> Number:
@@ -262,7 +238,7 @@ def _mention_bare_dates(lots: Table, dues: list[Any], timeline: Timeline) -> Non
     due_time = lots.options.due_time
     for column in sorted(lots.reader.bare_dates, key=lambda column: column.index):
         place = f"{lots.grid.file}: in {shown(column.title)}, a date without a time means"
-        if column != lots.columns.get("due") and lots.headers.field_of(column.title)[0] != "due":
+        if column not in (lots.columns.get("due"), lots.columns.get("usual_due")):
             note(f"{place} 00:00, the start of that day.")
         elif due_time is not None:
             note(f"{place} {due_time // timedelta(hours=1):02}:{due_time.seconds // 60 % 60:02} (--due-time).")

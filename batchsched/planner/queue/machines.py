@@ -4,16 +4,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-from batchsched.errors import InputError, located, shown
-from batchsched.model.instance import checked_machines
+from batchsched.errors import InputError, shown
 from batchsched.model.numbers import Number
 from batchsched.planner.cells.grid import cell_text
-from batchsched.planner.columns.lists import NameLists
+from batchsched.planner.columns.lists import NameLists, furnaces_given, furnaces_listed
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import points
 from batchsched.planner.messages import caution, note, some, typed
 from batchsched.planner.queue.loads import LoadReader
-from batchsched.planner.queue.qualifications import Allowed, FurnaceNames, both, listed_furnaces, ticked
+from batchsched.planner.queue.qualifications import Allowed, FurnaceNames, both, ticked
 from batchsched.planner.queue.table import Table
 from batchsched.planner.vocabulary import mentions, name_key, says
 
@@ -31,10 +30,11 @@ class Furnace:
     downtime: list[tuple[Number, Number | None]] = field(default_factory=list)
 
 
-def furnace_names(table: Table | None, option: Any, listing: list[Table]) -> FurnaceNames:
+def furnace_names(table: Table | None, option: Any, listing: list[Table], in_use: list[str]) -> FurnaceNames:
     """The furnaces' names, from their table, or else from --machines as a count or a list of names.
 
     For a count, the names in the lists of qualified furnaces in the tables of `listing` are used if they are as many.
+    Or else furnaces are named after those that running lots are in, given as `in_use`.
     """
     if table:
         if not table.grid.rows:
@@ -44,33 +44,34 @@ def furnace_names(table: Table | None, option: Any, listing: list[Table]) -> Fur
         table.reader.check_unique(column, names, str, "is a duplicate of", "give each machine its own name")
         if None in names:
             table.finish()
-        every = dict.fromkeys(map(cell_text, table.whole.column(column.index)))
+        every = dict.fromkeys(map(cell_text, table.map.whole.column(column.index)))
         return FurnaceNames(names, [name for name in every if name and name not in names])
-    with located("--machines"):
-        if isinstance(option, str) and "," in option:
-            option = [name.strip() for name in option.split(",") if name.strip()]
-        if isinstance(option, list | tuple):
-            if not option or len(set(option)) < len(option):
-                raise InputError("is not a list of different names", value=shown(option), remedy="write it like F1,F2")
-            return FurnaceNames(list(map(str, option)), [])
-        if isinstance(option, str) and option[:1].isalpha():
-            one = typed(option + ",")
-            raise InputError(
-                "is not a number, file or sheet",
-                value=shown(option),
-                remedy=f"for one furnace of that name, give {one}",
-            )
-        names = [machine.name for machine in checked_machines(1 if option is None else option)]
-    listed = listed_furnaces(listing)
+    names = furnaces_given(option)
+    if isinstance(option, list | tuple) or "," in str(option):
+        return FurnaceNames(names, [])
+    columns = ((each, each.columns["machines"]) for each in listing if "machines" in each.columns)
+    listed = furnaces_listed(cell for each, column in columns for cell in each.filled(column))
     if len(listed) == len(names) and not set(listed) & set(names):
         note(f"The furnaces are called {some(listed)}, as in the lists of what is qualified.")
         return FurnaceNames(listed, [])
-    return FurnaceNames(names, [], listed)
+    busy = [name for name in dict.fromkeys(in_use) if name and name not in names]
+    if len(busy) > len(names):
+        raise InputError(
+            f"lots are running in {some(busy)}, which are more than the {len(names)} furnace(s)",
+            place=listing[0].grid.place,
+            remedy=f"name the furnaces to plan on, such as --machines {typed(','.join(busy))}",
+            code="furnace names",
+        )
+    if busy:
+        caution(f"Lots are running in {some(busy)}, so those are taken to be among the furnaces.")
+    idle = [name for name in names if name not in in_use][: len(busy)]
+    return FurnaceNames([*busy, *(name for name in names if name not in idle)], [], listed)
 
 
 def read_furnaces(
-    table: Table, names: list[str], families: Collection[str], timeline: Timeline, loads: LoadReader
+    table: Table, names: list[str], families: Collection[str], timeline: Timeline, loads: LoadReader, in_use: list[str]
 ) -> list[Furnace]:
+    """`in_use` names the furnaces that running lots are in, which then say when those are free."""
     free = (
         points(table.reader, table.columns["available"], timeline, 0)
         if "available" in table.columns
@@ -85,7 +86,7 @@ def read_furnaces(
         strict=True,
     )
     furnaces = [Furnace(name, max(time or 0, 0), last, room, able) for name, time, last, room, able in rows]
-    _read_statuses(table, furnaces)
+    _read_statuses(table, furnaces, set(map(name_key, in_use)))
     for column in table.reader.bare_dates:
         caution(
             f"{table.grid.place}: in {shown(column.title)}, a date without a time means 00:00, the start of that day."
@@ -118,7 +119,7 @@ def _last_families(table: Table, families: Collection[str]) -> list[Any]:
         elif (
             name
             and name not in families
-            and "last_family" not in table.mapped
+            and column.index not in table.map.given
             and not mentions(column.title, "elsewhere")
             and len(lists.parted(name)[0]) > 1
         ):
@@ -146,7 +147,7 @@ def _families(table: Table, families: Collection[str]) -> list[Allowed]:
     return list(map(both, allowed, ticks)) if ticks else allowed
 
 
-def _read_statuses(table: Table, furnaces: list[Furnace]) -> None:
+def _read_statuses(table: Table, furnaces: list[Furnace], in_use: set[str]) -> None:
     """Mark the furnaces that are down, and ask about any status that leaves open whether one is free."""
     if not (column := table.columns.get("status")):
         return
@@ -155,7 +156,7 @@ def _read_statuses(table: Table, furnaces: list[Furnace]) -> None:
     unclear = []
     times = table.cells(table.columns["available"]) if "available" in table.columns else [""] * len(texts)
     for furnace, text, time in zip(furnaces, texts, times, strict=True):
-        if text in up:
+        if text in up or (says(text, "busy") and name_key(furnace.name) in in_use):
             continue
         if says(text, "down") or (
             not says(text, "busy") and mentions(text, "down", "values") and not mentions(text, "except", "values")
@@ -167,8 +168,8 @@ def _read_statuses(table: Table, furnaces: list[Furnace]) -> None:
         going = up or [unclear[0][1]]
         only = " ".join(f"--only {typed(f'furnaces:{column.title}={text}')}" for text in going)
         statuses = some(dict.fromkeys(text for _, text in unclear))
-        table.ask(
-            column,
+        table.refuse_column(
+            "status",
             f"{statuses} may mean that {some(name for name, _ in unclear)} is not free, and no column Free At says "
             "until when",
             f"{only} to plan on just those furnaces",

@@ -10,18 +10,16 @@ from batchsched.planner.cells.dates import is_date
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.cells.quantities import SECONDS_IN
 from batchsched.planner.columns.headers import Column
-from batchsched.planner.columns.kinds import DOWNTIME, SHIFTS
-from batchsched.planner.columns.reader import FIRST
+from batchsched.planner.columns.kinds import SHIFTS
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import points
+from batchsched.planner.mapping.layout import with_clock
 from batchsched.planner.messages import caution, note, some
-from batchsched.planner.queue.doubts.periods import ask_about_period_columns
-from batchsched.planner.queue.layout import with_clock
 from batchsched.planner.queue.qualifications import FurnaceNames
 from batchsched.planner.queue.recipes import durations
-from batchsched.planner.queue.table import Table, naming
+from batchsched.planner.queue.table import Table
 from batchsched.planner.queue.weekly import DAY, EVERY_DAY, Weekly, days_and_clock, periods, weekdays
-from batchsched.planner.vocabulary import mentions, says
+from batchsched.planner.vocabulary import says
 
 
 @dataclass
@@ -50,7 +48,6 @@ class _PeriodRow:
 
 def read_periods(table: Table, furnaces: FurnaceNames, timeline: Timeline, found: dict[str, Periods]) -> None:
     """Add each row's periods to `found`, under the furnaces that the row names, or else under all."""
-    _check_columns(table, furnaces)
     lists = furnaces.lists(table, "machine")
     for names, each in zip(lists, row_periods(table, "from", "to", timeline), strict=True):
         for name in furnaces.names if names is None else names:
@@ -58,22 +55,6 @@ def read_periods(table: Table, furnaces: FurnaceNames, timeline: Timeline, found
             own.once += each.once
             own.weekly += each.weekly
     table.finish()
-
-
-def _check_columns(table: Table, furnaces: FurnaceNames) -> None:
-    if not table.columns.keys() & {"date", "days"}:
-        table.require(["from"])
-    begin = table.columns.get("from")
-    if table.kind is DOWNTIME and begin and "from" not in table.mapped and mentions(begin.title, "working"):
-        table.reader.fault(
-            FIRST,
-            InputError(
-                "looks like the start of working hours",
-                value=shown(begin.title),
-                remedy=f"give the table as --shifts, or {naming('from', begin)} if a stop begins then",
-            ),
-        )
-    ask_about_period_columns(table, furnaces.names if furnaces.proposed is None else [])
 
 
 def row_periods(table: Table, begins: str, ends: str, timeline: Timeline) -> list[Periods]:

@@ -1,6 +1,5 @@
 """The names of the furnaces, and which of them may run what."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -9,23 +8,12 @@ from batchsched.errors import InputError, shown, suggestion
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.columns.headers import Column
 from batchsched.planner.columns.lists import NameLists
+from batchsched.planner.columns.reader import FIRST
 from batchsched.planner.messages import Ambiguous, caution, note, some, typed
 from batchsched.planner.queue.table import Table
 from batchsched.planner.vocabulary import says
 
 Allowed = tuple[str, ...] | None  # the names that are qualified, or None for all
-
-
-def listed_furnaces(tables: list[Table]) -> list[str]:
-    """The names in the lists of qualified furnaces of lots and recipes, for when no table names the furnaces."""
-    names: dict[str, None] = {}
-    for table in tables:
-        for cell in table.filled(table.columns["machines"]) if "machines" in table.columns else ():
-            for part in re.split(r"\s*[,;|/\n、]\s*", cell_text(cell)):
-                words = part.split()
-                several = all(re.search(r"\d", word) for word in words)
-                names |= dict.fromkeys(words if several else [part])
-    return sorted(name for name in names if not says(name, "all"))
 
 
 @dataclass(frozen=True)
@@ -89,7 +77,12 @@ class FurnaceNames:
             allowed = [
                 own if each == () else both(own, others[each]) for own, each in zip(allowed, barred, strict=True)
             ]
-        ticks = None if self.proposed is not None else ticked(table, [*self.names, *self.left_out])
+        if table.ticks and self.proposed is not None:
+            names = typed(",".join(column.title for column in table.ticks) + ",")
+            problem, remedy = "ticks what is qualified, but the furnaces have no names", f"give --machines {names}"
+            place = table.ticks[0].place(table.grid.header_row)
+            table.reader.fault(FIRST, InputError(problem, place=place, remedy=remedy, code="furnace names"))
+        ticks = ticked(table, [*self.names, *self.left_out])
         return list(map(both, allowed, (both(each, tuple(self.names)) for each in ticks))) if ticks else allowed
 
 
@@ -103,18 +96,17 @@ def both(first: Allowed, second: Allowed) -> Allowed:
 def ticked(table: Table, names: Collection[str]) -> list[tuple[str, ...]] | None:
     """The names that each row ticks, where the table has a column for each name; None if it has no such columns."""
     lists = NameLists(names, ())
-    columns = [(name, column) for column in table.spare(empty=True) if (name := lists.known(column.title))]
-    if not any(table.filled(column) for _, column in columns):
+    columns = [(name, column) for column in table.ticks if (name := lists.known(column.title))]
+    if not columns:
         return None
     for _, column in columns:
-        if odd := [
-            cell
-            for cell in table.filled(column)
-            if not says(cell_text(cell), "yes") and not says(cell_text(cell), "no")
-        ]:
-            table.ask(column, f"may say what is qualified, but {shown(cell_text(odd[0]))} is neither yes nor no")
-    table.columns |= {f"qualified for {name}": column for name, column in columns}
+        table.reader.values(column, _check_tick, False)
     note(f"{table.grid.place}: only a tick under {some(name for name, _ in columns)} counts as qualified.")
     return [
         tuple(name for name, column in columns if says(cell_text(row[column.index]), "yes")) for row in table.grid.rows
     ]
+
+
+def _check_tick(cell: Any) -> None:
+    if not says(cell_text(cell), "yes") and not says(cell_text(cell), "no"):
+        raise InputError("is neither yes nor no", value=shown(cell_text(cell)), remedy="write x, or leave it blank")

@@ -1,7 +1,6 @@
-"""Puts a queue together from its tables and options."""
+"""Puts a queue together from the values in its mapped tables."""
 
-import logging
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
@@ -9,99 +8,64 @@ from typing import Any
 
 from batchsched.errors import InputError, combined, located, shown
 from batchsched.model import Family, Instance, Job, Machine
-from batchsched.model.instance import NEVER_UP, TOO_LARGE
-from batchsched.model.numbers import Number, at_least_zero, decimal_text
-from batchsched.planner.cells.grid import HeaderScore, cell_text
-from batchsched.planner.cells.notation import Notation, Spelling
-from batchsched.planner.columns.kinds import DOWNTIME, FURNACES, LOTS, RECIPES, SETUPS, SHIFTS, TableKind
-from batchsched.planner.columns.reader import FIRST
+from batchsched.model.instance import MOST_JOBS, NEVER_UP, TOO_LARGE
+from batchsched.model.numbers import Number, decimal_text
+from batchsched.planner.columns.kinds import DOWNTIME, FURNACES, LOTS, RECIPES, SETUPS, SHIFTS
+from batchsched.planner.columns.reader import FIRST, ColumnReader
 from batchsched.planner.columns.timeline import Timeline
-from batchsched.planner.columns.times import duration
-from batchsched.planner.messages import kept_notes, note, some
-from batchsched.planner.options import ReadingOptions, date_text
+from batchsched.planner.mapping.mapper import QueueMap, queued_rows, too_many_lots
+from batchsched.planner.messages import note, some
+from batchsched.planner.options import ReadingOptions
 from batchsched.planner.queue import Queue
+from batchsched.planner.queue.bare_setups import check_bare_setups, given_setup, is_bare_number
 from batchsched.planner.queue.calendar import timeline_of
 from batchsched.planner.queue.costs import read_costs
-from batchsched.planner.queue.doubts.furnaces import ask_about_furnace_columns
-from batchsched.planner.queue.doubts.statuses import ask_about_statuses
 from batchsched.planner.queue.downtime import Timetable
 from batchsched.planner.queue.loads import LoadReader
-from batchsched.planner.queue.lots import check_layout, needed_fields, read_families, read_lots
+from batchsched.planner.queue.lots import read_families, read_lots
 from batchsched.planner.queue.machines import Furnace, furnace_names, read_furnaces
 from batchsched.planner.queue.periods import Periods, read_periods, row_periods
 from batchsched.planner.queue.qualifications import both
-from batchsched.planner.queue.recipes import Recipe, keep_queued, read_recipes, take_minimum_load
-from batchsched.planner.queue.setups import Matrix, Pairs, Setups, completed, setup_header_score
-from batchsched.planner.queue.sources import Sources
-from batchsched.planner.queue.table import Table, TableBuilder
+from batchsched.planner.queue.recipes import Recipe, read_recipes, take_minimum_load
+from batchsched.planner.queue.running import furnaces_in_use, occupy_furnaces
+from batchsched.planner.queue.setups import Matrix, Pairs, Setups, completed
+from batchsched.planner.queue.table import Table
 from batchsched.planner.queue.weekly import working_hours
-from batchsched.planner.shop.settings import as_plain_values, merged, read_shop
-from batchsched.speedups import collector_paused
 
 
-@collector_paused()
-def read_queue(source: Any, given: Mapping[str, Any]) -> Queue:
-    """Read a queue from a path or a DataFrame. `given` has the reading options by name, as the user gave them."""
-    ReadingOptions.checked(given)
-    flags = {name: value for name, value in given.items() if name != "shop"}
-    settings = merged(read_shop(given["shop"]) if given.get("shop") is not None else {}, flags)
-    queue = read_with(source, ReadingOptions.checked(settings))
-    start = {"start": date_text(queue.timeline.start)} if queue.timeline.start else {}
-    return replace(queue, settings=as_plain_values(settings | start))
+class QueueReader:
+    """Reads the values of the mapped tables.
 
+    `former_recipes` are those that an old plan ran last, whose setups count although they have no lots left.
+    """
 
-def read_with(source: Any, options: ReadingOptions) -> Queue:
-    with kept_notes() as notes:
-        queue = _QueueReader(source, options).queue()
-    warnings = tuple(text for text, level in notes.items() if level >= logging.WARNING)
-    return replace(queue, notes=tuple(notes), warnings=warnings, origin=(source, options))
+    def __init__(self, mapped: QueueMap, options: ReadingOptions, former_recipes: Sequence[str] = ()) -> None:
+        self.options, self._former_recipes, self._cost_sheets = options, former_recipes, mapped.cost_sheets
+        tables = {kind: [Table(table, options) for table in found] for kind, found in mapped.tables.items()}
+        (self.lots,), self.recipe_tables = tables[LOTS.name], tables[RECIPES.name]
+        self.furnace_tables, self.setup_tables = tables[FURNACES.name], tables[SETUPS.name]
+        self.stop_tables, self.shift_tables = tables[DOWNTIME.name], tables[SHIFTS.name]
+        self._running = mapped.lots.running and Table(mapped.lots, options, mapped.lots.running)
 
-
-class _QueueReader:
-    """Reads one queue in two steps: making it finds the tables, and `queue` reads their values."""
-
-    def __init__(self, source: Any, options: ReadingOptions) -> None:
-        """Find every table, and settle which of its rows and columns count."""
-        self.options, self.sources = options, Sources(source, options)
-        tables = TableBuilder(self.sources, options)
-        grid = self.sources.lots()
-        if grid.header[:5] == ["batch", "machine", "family", "start", "end"]:
-            raise InputError(
-                "this is a plan, and not a queue",
-                place=grid.place,
-                remedy="give the queue first, and the plan second to `check`",
-            )
-        alone = options.recipes is None and len(self.sources.sheet_names) < 2
-        self.lots = tables.table(LOTS, grid, needed_fields(options, has_other_times=not alone))
-        self.sources.families = set(map(cell_text, self.lots.filled(self.lots.columns["family"])))
-
-        def found(kind: TableKind) -> list[Table]:
-            score: HeaderScore = kind.headers(options.column).score
-            if kind is SETUPS:
-                score = setup_header_score(self.sources.families, options.column)
-            return [tables.table(kind, grid) for grid in self.sources.grids(kind, score)]
-
-        self.recipe_tables, self.furnace_tables, self.setup_tables = found(RECIPES), found(FURNACES), found(SETUPS)
-        self.stop_tables, self.shift_tables = found(DOWNTIME), found(SHIFTS)
-        self.cost_sheets = self.sources.named("costs")
-        tables.check_options()
-        self.sources.check_unread(self.lots.cells(self.lots.columns["job"]))
-        check_layout(self.lots, self.recipe_tables)
+    def notation_shown(self) -> dict[str, Any]:
+        """The options that say how the lots' dates and numbers were read, where they could be read in two ways."""
+        notation = self.lots.reader.notation
+        shown = {"dates": notation.dates.order_used, "decimal": "comma" if notation.numerals.assumed_comma else None}
+        return {name: value for name, value in shown.items() if value}
 
     def queue(self) -> Queue:
         lots, furnace_table = self.lots, next(iter(self.furnace_tables), None)
-        names = furnace_names(furnace_table, self.options.machines, [lots, *self.recipe_tables])
-        # A lot on hold may well lack its due date, so this comes before any value is read.
-        ask_about_statuses(lots, names.names)
-        if lots.has_questions:
-            lots.finish()
+        if len(lots.grid.rows) > MOST_JOBS:
+            raise too_many_lots(lots.grid)
+        in_use = furnaces_in_use(self._running) if self._running else []
+        names = furnace_names(furnace_table, self.options.machines, [lots, *self.recipe_tables], in_use)
         with located(lots.grid.place):
             lot_families = read_families(lots)
             if None in lot_families or (lots.reader.faulty and self.recipe_tables):
                 lots.reader.finish()
             recipes = {name: Recipe() for name in lot_families}
             for table in self.recipe_tables:
-                keep_queued(table, recipes)
+                table.grid = queued_rows(table.map, recipes)
             timeline = timeline_of(lots, self.recipe_tables)
         loads = LoadReader(lots, [*self.recipe_tables, *self.furnace_tables], self.options.capacity)
         for table in self.recipe_tables:
@@ -111,9 +75,12 @@ class _QueueReader:
         timetable = self.timetable = Timetable(timeline, {}, {})
         furnaces = [Furnace(name) for name in names.names]
         if furnace_table:
-            furnaces = read_furnaces(furnace_table, names.names, recipes, timeline, loads)
+            furnaces = read_furnaces(furnace_table, names.names, recipes, timeline, loads, in_use)
             take_minimum_load(furnace_table, recipes, loads)
-            self._finish_furnaces(furnace_table, furnaces, recipes, timetable)
+            self._finish_furnaces(furnace_table, furnaces, timetable)
+        if self._running:
+            self._running.reader = ColumnReader(self._running.grid, lots.reader.notation)
+            occupy_furnaces(self._running, self.recipe_tables, furnaces, recipes, timeline)
         for tables, periods in ((self.stop_tables, timetable.stops), (self.shift_tables, timetable.shifts)):
             for table in tables:
                 read_periods(table, names, timeline, periods)
@@ -126,7 +93,7 @@ class _QueueReader:
         if timeline.unit:
             note(f"Times are in {timeline.unit}, and so is any number without a unit of its own.")
 
-        ran_last = dict.fromkeys([*(furnace.last_family for furnace in furnaces), *self.options.former_recipes])
+        ran_last = dict.fromkeys([*(furnace.last_family for furnace in furnaces), *self._former_recipes])
         idle = [name for name in ran_last if name and name not in recipes]
         if idle:
             note(f"No lot in the queue is of {some(idle)}, so a setup follows it.")
@@ -141,18 +108,17 @@ class _QueueReader:
             else setup
         )
         timetable.apply(furnaces, families, jobs, longest_setup)
-        costs = read_costs(self.cost_sheets, self.options.cost, timeline, self.options.spelling)
+        costs = read_costs(self._cost_sheets, self.options.cost, timeline, self.options.spelling)
         if setup_costs:
             usual = dict.fromkeys(permutations([*recipes, *idle], 2), costs.get("setup", 0))
             costs["setup"] = completed(usual | setup_costs, list(recipes), idle)
         # A family with no lots never runs, so its time and capacity do not matter.
         families += [Family(name, 1, 1) for name in idle]
         instance = self._instance(families, jobs, furnaces, capacity, setup, costs, loads)
-        return Queue(instance, timeline, lots.unused(), down=tuple(each.name for each in furnaces if each.is_down))
+        down = tuple(furnace.name for furnace in furnaces if furnace.is_down)
+        return Queue(instance, timeline, lots.unused(), down=down, spelling=self.options.spelling)
 
-    def _finish_furnaces(
-        self, table: Table, furnaces: list[Furnace], recipes: dict[str, Recipe], timetable: Timetable
-    ) -> None:
+    def _finish_furnaces(self, table: Table, furnaces: list[Furnace], timetable: Timetable) -> None:
         """Add the stops and shifts in the furnaces' own table to the timetable, and report that table's faults."""
         timeline = timetable.timeline
         if table.columns.keys() & {"down_from", "down_to"}:
@@ -165,9 +131,7 @@ class _QueueReader:
             if hours:
                 timetable.shifts[furnace.name] = Periods(weekly=hours)
         if timetable.shifts and not timeline.start:
-            table.ask(table.columns["shifts"], "needs a calendar", '--start, such as --start "2026-03-02 06:00"')
-        ask_about_statuses(table)
-        ask_about_furnace_columns(table, timeline, [self.lots, *self.recipe_tables], recipes)
+            table.refuse_column("shifts", "needs a calendar", "--start, such as --start now")
         table.finish()
 
     def _families(self, recipes: dict[str, Recipe], furnaces: list[Furnace], capacity: Number | None) -> list[Family]:
@@ -214,9 +178,8 @@ class _QueueReader:
                 ),
             )
         elif not lots.reader.faulty:
-            lots.reader.fault(
-                FIRST, InputError("no column gives the capacity, the most lots in a batch", remedy="give --capacity N")
-            )
+            problem = "no column gives the capacity, the most lots in a batch"
+            lots.reader.fault(FIRST, InputError(problem, remedy="give --capacity N", code="capacity"))
 
     def _setups(
         self, recipes: dict[str, Recipe], idle: list[str], timeline: Timeline, longest: Number
@@ -235,12 +198,17 @@ class _QueueReader:
             return completed(pairs, targets, idle), costs
         if given is None and any(own.values()):
             name = max(own, key=own.__getitem__)
+            for table in (table for table in (self.lots, *self.recipe_tables) if "setup" in table.columns):
+                column = table.columns["setup"]
+                if not column.bracket and any(map(is_bare_number, table.filled(column))):
+                    with located(f"{table.grid.place}: {column.place(table.grid.header_row)}"):
+                        check_bare_setups(own[name], longest, timeline, self.options)
             note(f"A recipe's setup is paid on a change to it: to {shown(name)}, {timeline.length_text(own[name])}.")
             return completed(pairs, targets, idle), {}
         if own and given is not None:
             note("--setup takes the place of the column of setups.")
         with located("--setup"):
-            return at_least_zero(duration(cell_text(given or 0).strip(), Notation([], Spelling()), timeline)), {}
+            return given_setup(given, longest, timeline, self.options), {}
 
     def _instance(
         self,
@@ -273,8 +241,12 @@ class _QueueReader:
                 if fault.code == NEVER_UP:
                     fault = self.timetable.explained(fault, jobs[index], furnaces)
         if fault.code == TOO_LARGE:
-            return replace(fault, aside=loads.aside)
+            remedy = "a lot is never split, so give each of its loads a row of its own, or mend the capacity"
+            return replace(fault, remedy=remedy, aside=loads.aside)
         down = [furnace.name for furnace in furnaces if furnace.is_down and not furnace.available]
         if fault.code == NEVER_UP and down:
             return replace(fault, remedy=f"give a time under Free At for {some(down)}, or leave it out")
+        if fault.code == NEVER_UP and self.timetable.shifts and not fault.aside:
+            aside = "a batch that runs on unattended past the shifts cannot be planned for; leave the shifts out for it"
+            return replace(fault, aside=aside)
         return fault

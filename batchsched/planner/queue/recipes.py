@@ -1,6 +1,6 @@
 """Reads the rules that hold for a recipe. They may stand in a table of recipes, or in each lot's row."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -8,16 +8,15 @@ from typing import Any
 from batchsched.errors import InputError, shown
 from batchsched.model.numbers import Number, at_least_zero, positive
 from batchsched.planner.cells.grid import cell_text
+from batchsched.planner.columns.headers import joined_names
 from batchsched.planner.columns.reader import LAST
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import clocks_shown, duration
+from batchsched.planner.mapping.table_map import naming
 from batchsched.planner.messages import caution, some
-from batchsched.planner.queue.doubts.lots import ask_about_columns
-from batchsched.planner.queue.doubts.signs import RowValues
-from batchsched.planner.queue.doubts.statuses import ask_about_statuses
 from batchsched.planner.queue.loads import LoadReader
 from batchsched.planner.queue.qualifications import Allowed, FurnaceNames, both
-from batchsched.planner.queue.table import Table, naming
+from batchsched.planner.queue.table import Table
 from batchsched.planner.vocabulary import name_key
 
 
@@ -28,6 +27,7 @@ class Recipe:
     processing_time: Number | None = None
     max_processing_time: Number | None = None
     max_wait: Number | None = None
+    time_after: Number | None = None
     capacity: Number | None = None
     minimum_load: Number | None = None
     setup: Number | None = None  # the time of a change to this recipe
@@ -74,11 +74,11 @@ def one_for_each(table: Table, name: str, families: list[Any], values: list[Any]
         earlier = first.setdefault(family, at)
         if value is not values[earlier] and value != values[earlier]:
             cells = [cell_text(table.grid.rows[index][column.index]) for index in (at, earlier)]
-            option = (
-                f", or give {naming('size', column)} if it is the lot's size"
-                if name == "capacity" and "job" in table.columns
-                else ""
-            )
+            remedy = "give a recipe one value, or make it two recipes"
+            if name == "capacity" and "job" in table.columns:
+                remedy += f", or give {naming('size', column)} if it is the lot's size"
+            elif "machines" in table.columns and "job" not in table.columns:
+                remedy = f"a {name} for each furnace cannot be planned for, so write the most cautious one for all"
             table.fault(
                 at,
                 name,
@@ -86,7 +86,7 @@ def one_for_each(table: Table, name: str, families: list[Any], values: list[Any]
                     f"differs from {shown(cells[1])} in row {table.grid.row_numbers[earlier]}, both for the recipe "
                     f"{shown(family)}",
                     value=shown(cells[0]),
-                    remedy=f"give a recipe one value, or make it two recipes{option}",
+                    remedy=remedy,
                 ),
             )
     return {family: values[at] for family, at in first.items()}
@@ -117,15 +117,9 @@ def take_minimum_load(furnaces: Table, recipes: dict[str, Recipe], loads: LoadRe
     least, *others = set(loads.minimum_loads(furnaces))
     if others:
         doubt = "differs between furnaces, whereas a minimum load is a recipe's; write it among the recipes"
-        furnaces.ask(furnaces.columns["minimum_load"], doubt)
+        furnaces.refuse_column("minimum_load", doubt)
     for recipe in recipes.values() if least and not others else ():
         recipe.minimum_load = max(recipe.minimum_load or 0, least)
-
-
-def keep_queued(table: Table, families: Collection[str]) -> None:
-    """Drop the rows of the recipes that no lot needs. A master list has many, and their faults do not matter."""
-    queued = set(map(name_key, families))
-    table.grid = table.grid.subset(name_key(cell_text(cell)) in queued for cell in table.cells(table.columns["family"]))
 
 
 def read_recipes(
@@ -133,12 +127,11 @@ def read_recipes(
 ) -> None:
     """Add what a table of recipes says to `recipes`. A recipe may have a row for each furnace that is qualified."""
     spelled = {name_key(name): name for name in recipes}
-    families = [spelled[name_key(cell_text(cell))] for cell in table.cells(table.columns["family"])]
+    families = [spelled[name_key(name)] for name in joined_names(table.grid, table.columns["family"])]
     allowed = furnaces.allowed(table)
-    ask_about_statuses(table)
     times = durations(table, "processing_time", timeline, positive)
     take_shared_rules(recipes, table, families, timeline, loads)
-    for name in ("processing_time", "max_processing_time", "max_wait"):
+    for name in ("processing_time", "max_processing_time", "max_wait", "time_after"):
         values = times if name == "processing_time" else limits_of_time(table, name, timeline)
         for family, value in one_for_each(table, name, families, values).items():
             setattr(recipes[family], name, value)
@@ -158,5 +151,4 @@ def read_recipes(
                 ),
             )
         caution(f"{table.grid.place}: there is no row for {some(missing)}.")
-    ask_about_columns(table, RowValues(timeline, families, times, furnaces.names))
     table.finish()

@@ -5,24 +5,25 @@ recipes along its top and down its side.
 """
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
-from batchsched.errors import InputError, shown
-from batchsched.model.numbers import Number, at_least_zero, decimal_text
-from batchsched.planner.cells.grid import HeaderScore, cell_text
+from batchsched.errors import InputError, located, shown
+from batchsched.model.numbers import Number, at_least_zero
+from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.cells.quantities import unit_named
 from batchsched.planner.columns.headers import Column, columns_of, split_title
-from batchsched.planner.columns.kinds import SETUPS
 from batchsched.planner.columns.reader import FIRST, LAST, ColumnReader, notation_of
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import duration
+from batchsched.planner.mapping.layout import caption_unit
+from batchsched.planner.mapping.sheets import is_a_list_of_setups
+from batchsched.planner.mapping.table_map import naming
 from batchsched.planner.messages import note, some
-from batchsched.planner.queue.doubts.signs import is_harmless
-from batchsched.planner.queue.layout import caption_unit
-from batchsched.planner.queue.table import Table, naming
-from batchsched.planner.vocabulary import mentions, name_key, says, tokens
+from batchsched.planner.queue.bare_setups import check_bare_setups, is_bare_number
+from batchsched.planner.queue.table import Table
+from batchsched.planner.vocabulary import name_key, says, tokens
 
 NO_VALUE = ("", "-", "–", "—", "x", "X")
 
@@ -31,18 +32,6 @@ Pairs = dict[tuple[str, str], Number]
 # Each entry is a row's number, the recipes changed from and to, and the value. None as the first recipe means any
 # other.
 Entries = Iterable[tuple[int, str | None, str, Any]]
-
-
-def setup_header_score(families: Collection[str], mapped: dict[str, str]) -> HeaderScore:
-    """Scores a row as the header of setups: a list's by its words, and a square's by the recipes that it names."""
-    headers = SETUPS.headers(mapped)
-    return lambda row: (
-        10**4 if _is_list(headers.fields_in(row)) else sum(cell_text(cell).strip() in families for cell in row[1:])
-    )
-
-
-def _is_list(fields: Collection[str]) -> bool:
-    return "time" in fields and ("to" in fields or "family" in fields)
 
 
 def completed(pairs: Pairs, targets: Sequence[str], idle: Sequence[str]) -> Matrix:
@@ -70,7 +59,7 @@ class Setups:
         `fallback` has times for the pairs that the table lacks, and `longest_time` is the longest processing time.
         """
         table, costs = self._table, Pairs()
-        if _is_list(table.columns):
+        if is_a_list_of_setups(table.columns):
             times, costs = self._list()
         else:
             times = self._square()
@@ -83,8 +72,10 @@ class Setups:
                         f"no setup from {shown(source)} to {some(missing)}", remedy="add it, spelled as in the queue"
                     ),
                 )
-        self._ask_about_unit(times, longest_time)
         table.finish()
+        if self._unitless:
+            with located(table.grid.place):
+                check_bare_setups(max(times.values(), default=0), longest_time, self._timeline, table.options)
         # The note shows the pair that differs most from its reverse, by which the user can best tell whether the table
         # was read the right way round.
         if pair := max(times, key=lambda pair: (times[pair] - times.get(pair[::-1], 0), times[pair]), default=None):
@@ -94,31 +85,13 @@ class Setups:
             )
         return times, costs
 
-    def _ask_about_unit(self, times: Pairs, longest_time: Number) -> None:
-        """Ask if bare numbers, read in hours or days, make setups so long that they are more likely minutes."""
-        unit, longest = self._timeline.unit, max(times.values(), default=0)
-        if (
-            self._unitless
-            and unit in ("h", "d")
-            and not self._table.options.time_unit
-            and longest >= max(10, 2 * longest_time)
-        ):
-            self._table.reader.fault(
-                FIRST,
-                InputError(
-                    f"has no unit, and is long for a setup in {unit}, the unit of the processing times",
-                    value=decimal_text(longest),
-                    remedy=f"give --time-unit min or --time-unit {unit}",
-                ),
-            )
-
     def _times(self, column: Column) -> list[Any]:
         reader = self._table.reader
 
         def read(cell: Any) -> Any:
             if cell in NO_VALUE:
                 return None
-            self._unitless |= not column.bracket and bool(re.fullmatch(r"[\d.,]+", cell_text(cell)))
+            self._unitless |= not column.bracket and is_bare_number(cell)
             return at_least_zero(duration(cell, reader.notation, self._timeline, column.bracket))
 
         return reader.values(column, read, None)
@@ -160,22 +133,6 @@ class Setups:
         sources = table.reader.names(changed_from) if changed_from else [None] * len(table.grid.rows)
         rows = list(zip(table.grid.row_numbers, sources, table.reader.names(changed_to), strict=True))
         costs = table.optional("setup_cost", lambda cell, _: at_least_zero(table.reader.notation.numerals.number(cell)))
-        for column in table.spare():
-            texts = list(map(cell_text, table.filled(column)))
-            if mentions(column.title, "money"):
-                note(
-                    f"{shown(column.title)} is not counted; {naming('setup_cost', column)} adds it to the plan's cost."
-                )
-            elif (
-                not changed_from
-                and any(name_key(text) in self._known for text in texts)
-                and not mentions(column.title, "remark")
-            ):
-                table.ask(column, "names recipes too", naming("from", column))
-            elif not is_harmless(column.title) and (
-                mentions(column.title, "extra") or mentions(column.title, "cleared") or mentions(column.title, "held")
-            ):
-                table.ask(column, "may add to a setup or forbid it, which only its time can do")
         times, prices = (
             self._pairs((*row, value) for row, value in zip(rows, values, strict=True))
             for values in (self._times(timing), costs)
@@ -217,8 +174,8 @@ class Setups:
         The corner cell may tell, as "next / previous" does, or a label beside or above the square.
         """
         table, grid = self._table, self._table.grid
-        if table.mapped & {"from", "to"}:
-            return "to" in table.mapped
+        if table.map.is_given("from") or table.map.is_given("to"):
+            return table.map.is_given("to")
         labels = " ".join(cell_text(cell) for index in range(side.index) for cell in grid.column(index))
         of_rows = re.search(r"\b(?:rows?|zeilen?)\b(.{1,25})", grid.caption, re.IGNORECASE)
         title = grid.header[side.index]
@@ -255,5 +212,5 @@ class Setups:
 
     def _ends(self, text: str) -> list[str]:
         """The words of the text that mean "from" or "to", as those two and in their order."""
-        fields = (self._table.headers.field_of(word)[0] for word in tokens(text))
+        fields = (self._table.map.headers.field_of(word)[0] for word in tokens(text))
         return [field for field in fields if field in ("from", "to")]

@@ -5,7 +5,7 @@ their checked form.
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +42,7 @@ def read_shop(shop: Any) -> Settings:
     return settings
 
 
-def _checked(data: dict[str, Any], place_of: Any) -> Settings:
+def _checked(data: dict[str, Any], place_of: Callable[[str], str]) -> Settings:
     """The settings without their format, or else `InputError` for every key that is at fault."""
     version = data.get("format", FORMAT)
     if type(version) is not int or version != FORMAT:
@@ -62,6 +62,13 @@ def _checked(data: dict[str, Any], place_of: Any) -> Settings:
                 faults.append(error)
     refuse(faults)
     return settings
+
+
+def settings_of(given: Mapping[str, Any]) -> Settings:
+    """The settings of the shop file that the options name, if they name one, with the other options laid over them."""
+    ReadingOptions.checked(given)
+    flags = {name: value for name, value in given.items() if name != "shop"}
+    return merged(read_shop(given["shop"]) if given.get("shop") is not None else {}, flags)
 
 
 def merged(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> Settings:
@@ -89,7 +96,7 @@ def as_plain_values(settings: Mapping[str, Any]) -> Settings:
         option = OPTIONS.get(name)
         if is_frame(value):
             continue
-        if option is None:
+        if option is None or (isinstance(value, str) and value == UNDECIDED):
             plain[name] = value
         elif option.takes_pairs:
             pairs = pairs_of(value, name).items()

@@ -1,7 +1,7 @@
 """The words that planners use for things, and ways to look a text up among them.
 
-Each language has a TOML file, and all are searched together. A file has sections, such as `units`, in which each key,
-such as `min`, lists its words. `en.toml` explains the sections.
+Five languages have a TOML file each, some more share one, and all are searched together. A file has sections, such as
+`units`, in which each key, such as `min`, lists its words. `en.toml` explains the sections.
 """
 
 import re
@@ -17,6 +17,7 @@ _FIRST_UNSPACED = "\u2e80"
 # A word of this many letters counts inside a longer one too, as in a German compound. A shorter one may be there by
 # chance.
 _COMPOUND_PART = 7
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Z]{3})(?=(?:QTY|MINS|HRS|HOURS)\b)")
 
 
 def folded(text: str) -> str:
@@ -79,8 +80,8 @@ def says(text: str, key: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def tokens(text: str) -> tuple[str, ...]:
-    """The folded words of a text, without its digits. "DueDate" is two words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200]))
+    """The folded words of a text, without its digits. "DueDate", "HTRecipe" and "LOTQTY" are two words each."""
+    spaced = _WORD_BREAK.sub(" ", unicodedata.normalize("NFKC", text[:200]).replace("°", " temp "))
     return tuple(map(folded, re.findall(rf"[^\W\d_{_FIRST_UNSPACED}-\uffff]+|[{_FIRST_UNSPACED}-\ud7ff]+", spaced)))
 
 

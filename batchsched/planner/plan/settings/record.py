@@ -30,7 +30,7 @@ def settings_of(queue: Queue) -> Settings:
 
 def settings_record(queue: Queue, folder: Path) -> Settings | None:
     """Return the record for a plan in this folder, or None if the queue is no table and so has no settings."""
-    if queue.origin is None:
+    if not queue.notes:
         return None
     record = {
         name: _from_folder(value, folder) if names_file(name, value) else value

@@ -4,7 +4,7 @@ It finds the units that stand apart from their header, and joins the columns tha
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -13,9 +13,10 @@ from batchsched.planner.cells.dates import clock_of, is_date
 from batchsched.planner.cells.grid import Grid, cell_text
 from batchsched.planner.cells.quantities import unit_named
 from batchsched.planner.cells.zones import zone_named
-from batchsched.planner.columns.headers import LOAD_FIELDS, Column, Headers, columns_of, joined, split_title
+from batchsched.planner.columns.headers import LOAD_FIELDS, Column, Headers, columns_of, split_title
 from batchsched.planner.columns.kinds import DURATION_FIELDS, NAME_FIELDS, POINT_FIELDS
 from batchsched.planner.columns.numeric_dates import military_time
+from batchsched.planner.mapping.roles import TIME, UNIT
 from batchsched.planner.messages import note, some
 from batchsched.planner.vocabulary import folded, meaning, mentions, says, tokens, words
 
@@ -63,46 +64,34 @@ def caption_zone(grid: Grid) -> str:
     return found[1] if found and not found[1][0].isdigit() and zone_named(found[1]) else ""
 
 
-def with_columns_joined(grid: Grid, headers: Headers, mapped: Mapping[str, str], ignored: set[int]) -> Grid:
-    """The grid with each date joined to its column of times of day, and each number to its column of units.
+def join_columns(grid: Grid, first: Column, second: Column, joining: str) -> Grid:
+    """The grid with the second column's times of day or units moved into the cells of the first."""
+    note(f"{grid.place}: the columns {some([first.title])} and {some([second.title])} are read as one.")
+    join = _with_unit if joining == UNIT else with_clock
+    rows = [list(row) for row in grid.rows]
+    for row in rows:
+        row[first.index], row[second.index] = join(row[first.index], row[second.index]), ""
+    return replace(grid, header=[*grid.header[: second.index], "", *grid.header[second.index + 1 :]], rows=rows)
 
-    `mapped` is what --column says, and `ignored` has the indices of the columns that --ignore names.
+
+def pairs_to_join(
+    grid: Grid, headers: Headers, given: Collection[int], carried: Collection[int]
+) -> Iterator[tuple[Column, Column, str]]:
+    """The pairs of columns that hold one value, each with `TIME` or `UNIT` for what its second column adds.
+
+    `given` has the indices of the columns whose role the user gave, and `carried` of those that are not to be used.
     """
-    for left, right in list(_pairs(grid, headers, mapped, ignored)):
-        note(f"{grid.place}: the columns {some([left.title])} and {some([right.title])} are read as one.")
-        join = _with_unit if says(right.title, "unit") else with_clock
-        rows = [list(row) for row in grid.rows]
-        for row in rows:
-            row[left.index], row[right.index] = join(row[left.index], row[right.index]), ""
-        grid = replace(grid, header=[*grid.header[: right.index], "", *grid.header[right.index + 1 :]], rows=rows)
-    return grid
-
-
-def _pairs(
-    grid: Grid, headers: Headers, mapped: Mapping[str, str], ignored: set[int]
-) -> Iterator[tuple[Column, Column]]:
-    """The pairs of columns to join, each a date and its time of day or a number and its unit."""
-    columns = [column for column in columns_of(grid) if column.index not in ignored]
-    named = [(field, column) for field, title in mapped.items() for column in joined(title, columns)]
-    said = {column.added[0].index: column for field, column in named if column.added and field in POINT_FIELDS}
-    kept = {column.index for _, column in named}
+    columns = [column for column in columns_of(grid) if column.index not in carried]
     for before, column in zip([None, *columns], columns, strict=False):
-        if column.index in said:
-            yield said[column.index], column
-        elif column.index in kept:
+        if column.index in given:
             continue
-        elif says(column.title, "unit"):
-            if measured := _measured_by(
-                grid,
-                column,
-                before,
-                [each for each in columns if headers.field_of(each.title)[0] == "processing_time"],
-                headers,
-            ):
-                yield measured, column
+        if says(column.title, "unit") or _names_units_of_time(grid, column):
+            timings = [each for each in columns if headers.field_of(each.title)[0] == "processing_time"]
+            if measured := _measured_by(grid, column, before, timings, headers):
+                yield measured, column, UNIT
         elif twins := [other for other in columns if _differ_as_date_and_time(other.title, column.title)]:
             if day := next((day for day in twins if _are_day_and_clock(grid, day, column)), None):
-                yield day, column
+                yield day, column, TIME
         elif (stem := _stem(column.title, "time")) is not None:
             field = headers.field_of(column.title)[0]
             days = [other for other in columns if other is not column and stem and _stem(other.title, "date") == stem]
@@ -113,7 +102,13 @@ def _pairs(
             ]
             days += [before] if before and not stem else []
             if day := next((day for day in days if _are_day_and_clock(grid, day, column)), None):
-                yield day, column
+                yield day, column, TIME
+
+
+def _names_units_of_time(grid: Grid, column: Column) -> bool:
+    """Whether a column's title has the word for a unit, as "Processing time unit" has, and its cells bear that out."""
+    is_titled = any(says(word, "unit") for word in tokens(column.title))
+    return is_titled and all(cell == "" or unit_named(cell_text(cell)) for cell in set(grid.column(column.index)))
 
 
 def _measured_by(
@@ -124,10 +119,10 @@ def _measured_by(
     field = headers.field_of(before.title)[0] if before else ""
     if texts and all(map(unit_named, texts)):
         is_a_time = before and (
-            field in DURATION_FIELDS or mentions(before.title, "clock") or mentions(before.title, "extra")
+            field in DURATION_FIELDS or any(mentions(before.title, key) for key in ("clock", "extra", "length"))
         )
         found = before if is_a_time else next(iter(timings), None)
-        return None if found is None or found.bracket else found
+        return None if found is None or unit_named(found.bracket) else found
     is_a_mass = texts and all(meaning("measures", text) in ("kg", "t", "lb", "g") for text in texts)
     return before if is_a_mass and before and (field in LOAD_FIELDS or mentions(before.title, "quantity")) else None
 

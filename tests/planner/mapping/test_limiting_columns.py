@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from batchsched.planner.messages import typed as quoted
-from tests.planner.exports import LOTS, each, lots, queue, read, refusal, settled, table, written
+from tests.planner.exports import LOTS, each, lots, queue, read, refusal, settled, table, understood, written
 
 pytestmark = pytest.mark.usefixtures("cli")
 PAST = "2026-02-20 08:00|2026-02-21 09:00|2026-02-27 10:00|2026-03-01 11:00"
@@ -118,14 +118,10 @@ def test_all_harmless_columns_at_once():
 @pytest.mark.parametrize(
     ("title", "cells", "option", "left"),
     [
-        ("Status", "WAIT|HOLD|WAIT|COMPLETE", "--only Status=WAIT", "ac"),
         ("LOT_STATE", "Queued|Running|Ready|Scrapped", "--only LOT_STATE=Queued --only LOT_STATE=Ready", "ac"),
         ("Status", "W|H|W|W", "--only Status=W", "acd"),
         ("Status", "Waiting|Waiting for QA|Waiting|", "--only Status=Waiting --only Status=", "acd"),
-        ("On Hold", "No|Yes|No|No", '--only "On Hold=No"', "acd"),
-        ("HoldFlag", "0|1|0|0", "--only HoldFlag=0", "acd"),
         ("Hold Code", "|ENG||", '--only "Hold Code="', "acd"),
-        ("Customer Hold", "|X||", '--only "Customer Hold="', "acd"),
         ("QA Released", "TRUE|FALSE|TRUE|TRUE", '--only "QA Released=TRUE"', "acd"),
         ("Ready", "Y|N|Y|Y", "--only Ready=Y", "acd"),
         ("Ready", "1|0|1|1", "--only Ready=1", "acd"),
@@ -134,13 +130,9 @@ def test_all_harmless_columns_at_once():
         ("Completed On", "|2026-03-01||", '--only "Completed On="', "acd"),
         ("Flag", "|SCRAPPED||", "--only Flag=", "acd"),
         ("Location", "Rack|Quarantine|Rack|Rack", "--only Location=Rack", "acd"),
-        ("Gesperrt", "nein|ja|nein|nein", "--only Gesperrt=nein", "acd"),
         ("상태", "대기|보류|대기|진행중", "--only 상태=대기", "ac"),
-        ("状态", "等待|暂停|等待|等待", "--only 状态=等待", "acd"),
-        ("ステータス", "待ち|保留|待ち|完了", "--only ステータス=待ち", "ac"),
         ("Stage", "Queued|At customer|Queued|Queued", "--only Stage=Queued", "acd"),
         ("On hold since", "|2026-03-01||", '--only "On hold since="', "acd"),
-        ("Credit Hold", "N|Y|N|N", '--only "Credit Hold=N"', "acd"),
         ("Stop Flag", "|X||", '--only "Stop Flag="', "acd"),
         ("Löschkennzeichen", "|X||", "--only Löschkennzeichen=", "acd"),
         ("流動停止", "|○||", "--only 流動停止=", "acd"),
@@ -164,8 +156,29 @@ def test_rows_that_are_set_apart(title, cells, option, left):
     assert len(read(lots({title: cells}), f'--ignore "{title}"').jobs) == 4
 
 
+@pytest.mark.parametrize(
+    ("title", "cells", "option", "left"),
+    [
+        ("Status", "WAIT|HOLD|WAIT|COMPLETE", "--only Status=WAIT", "ac"),
+        ("On Hold", "No|Yes|No|No", '--only "On Hold=No"', "acd"),
+        ("HoldFlag", "0|1|0|0", "--only HoldFlag=0", "acd"),
+        ("Customer Hold", "|X||", '--only "Customer Hold="', "acd"),
+        ("Gesperrt", "nein|ja|nein|nein", "--only Gesperrt=nein", "acd"),
+        ("状态", "等待|暂停|等待|等待", "--only 状态=等待", "acd"),
+        ("ステータス", "待ち|保留|待ち|完了", "--only ステータス=待ち", "ac"),
+        ("Credit Hold", "N|Y|N|N", '--only "Credit Hold=N"', "acd"),
+    ],
+)
+def test_rows_that_are_plainly_held_or_done_are_left_out_with_a_warning(title, cells, option, left):
+    found = queue(lots({title: cells}))
+    assert each(found.instance.jobs, "id") == list(left)
+    assert any("left out" in warning and "'b'" in warning for warning in found.warnings)
+    assert read(lots({title: cells}), option) == found.instance
+    assert len(read(lots({title: cells}), f'--ignore "{title}"').jobs) == 4
+
+
 def test_a_held_lot_needs_no_values_and_is_named():
-    file = lots({"Status": "WAIT|HOLD|WAIT|WAIT", "Process Time (min)": "240||240|120"})
+    file = lots({"Status": "WAIT|Parked?|WAIT|Whatever", "Process Time (min)": "240||240|120"})
     assert "blank" not in refusal(file)
     assert any("'b'" in note and "left out" in note for note in queue(file, "--only status=wait").notes)
 
@@ -219,11 +232,10 @@ def test_what_fills_a_batch(changes, sizes, capacity):
 @pytest.mark.parametrize(
     ("changes", "option", "sizes"),
     [
-        ({"Weight": "900|800|700|20", "Batch Size": "1000"}, "--column size=Weight", [900, 800, 700, 20]),
         ({"Weight": "900|800|700|200"}, "--ignore Weight", [1] * 4),
-        ({"Qty": "5|6|7|8", "Mass": "90", "Batch Size": "200"}, "--column size=Mass", [90] * 4),
         ({"Qty": "50", "Batch Size": None, "Capacity (kg)": "200"}, "--column size=Qty", [50] * 4),
-        ({"Tonnage": "3|2|4|1"}, "--column size=Tonnage", [3, 2, 4, 1]),
+        ({"Trays": "90|80|70|60", "Mass": "50", "Batch Size": "200"}, "--column size=Mass", [50] * 4),
+        ({"Kg": "3|2|4|1"}, "--column size=Kg", [3, 2, 4, 1]),
         ({"WPL": "25", "Batch Size": "50"}, "--column size=WPL", [25] * 4),
         ({"WFR": "25/25", "Batch Size": "100"}, "--ignore WFR", [1] * 4),
         ({"Qty": "2000", "Batch Size": "100"}, "--ignore Qty", [1] * 4),
@@ -237,6 +249,24 @@ def test_what_fills_a_batch(changes, sizes, capacity):
 def test_a_size_that_is_in_doubt(changes, option, sizes):
     instance = settled(lots(changes), option)
     assert (each(instance.jobs, "size"), each(instance.jobs, "weight")) == (sizes, [1] * 4)
+
+
+@pytest.mark.parametrize(
+    ("changes", "option", "sizes"),
+    [
+        ({"Weight": "900|800|700|20", "Batch Size": "1000"}, "--column size=Weight", [900, 800, 700, 20]),
+        ({"Qty": "5|6|7|8", "Mass": "90", "Batch Size": "200"}, "--column size=Mass", [90] * 4),
+        (
+            {"Qty": "90|20|30|40", "Lbs": "300|250|90|400", "Batch Size": "800"},
+            "--column size=Lbs",
+            [300, 250, 90, 400],
+        ),
+        ({"Volym": "56|33|45|20", "Batch Size": "150"}, "--column size=Volym", [56, 33, 45, 20]),
+        ({"Foo": "900|800|700|200", "Batch Size": "2500"}, "--column size=Foo", [900, 800, 700, 200]),
+    ],
+)
+def test_the_column_of_which_a_few_lots_fill_the_capacity(changes, option, sizes):
+    assert each(understood(lots(changes), option).jobs, "size") == sizes
 
 
 def test_a_capacity_in_wafers_needs_sizes():
@@ -266,8 +296,6 @@ def test_a_lot_that_no_furnace_can_take_is_named_with_its_row():
     ("changes", "option", "name", "values"),
     [
         ({"Release Date": PAST, "ETA": SOON}, "--column release=ETA", "release", [60, 120, 0, 180]),
-        ({"Avail. for Furnace": SOON}, '--column release="Avail. for Furnace"', "release", [60, 120, 0, 180]),
-        ({"Inbound": SOON}, "--column release=Inbound", "release", [60, 120, 0, 180]),
         ({"Need By": "2026-03-02 10:00"}, '--column due="Need By"', "due", [240] * 4),
         ({"Rescheduled To": "||2026-03-02 10:00|"}, '--column due="Rescheduled To"', "due", [360, 480, 240, 720]),
         ({"Updated Due Date": "2026-03-02 10:00"}, '--column due="Updated Due Date"', "due", [240] * 4),
@@ -279,18 +307,6 @@ def test_a_lot_that_no_furnace_can_take_is_named_with_its_row():
             "--column family=Recipe+Temp",
             "family",
             ["Ox 900", "Ox 950", "Ox 900", "Poly 620"],
-        ),
-        (
-            {"Recipe": None, "Product": "P", "Process Step": "x|y|x|z", "Process Time (min)": "9"},
-            '--column family="Process Step"',
-            "family",
-            list("xyxz"),
-        ),
-        (
-            {"Recipe": None, "Type": "Tray", "Cycle": "134|134|121|90"},
-            '--column family="Cycle"',
-            "family",
-            ["134", "134", "121", "90"],
         ),
         (
             {"Furnace": "F1|F2|F1|"},
@@ -311,10 +327,34 @@ def test_a_second_candidate_for_a_field(changes, option, name, values):
     assert each(settled(lots(changes), option).jobs, name) == values
 
 
+@pytest.mark.parametrize(
+    ("changes", "option", "name", "values"),
+    [
+        ({"Avail. for Furnace": SOON}, '--column release="Avail. for Furnace"', "release", [60, 120, 0, 180]),
+        ({"Inbound": SOON}, "--column release=Inbound", "release", [60, 120, 0, 180]),
+        (
+            {"Recipe": None, "Product": "P", "Process Step": "x|y|x|z", "Process Time (min)": "9"},
+            '--column family="Process Step"',
+            "family",
+            list("xyxz"),
+        ),
+        (
+            {"Recipe": None, "Type": "Tray", "Cycle": "134|134|121|90"},
+            '--column family="Cycle"',
+            "family",
+            ["134", "134", "121", "90"],
+        ),
+    ],
+)
+def test_a_column_that_plainly_has_a_field(changes, option, name, values):
+    assert each(understood(lots(changes), option).jobs, name) == values
+
+
 def test_the_steps_of_a_cycle():
     steps = {"Ramp (min)": "30", "Cool Down (h)": "1"}
-    option = '--column processing_time="Process Time (min)+Ramp (min)+Cool Down (h)"'
-    assert each(settled(lots(steps), option).families, "processing_time") == [330, 210]
+    options = [f'--column processing_time="Process Time (min)+{title}"' for title in steps]
+    assert all(option in refusal(lots(steps)) for option in options)
+    assert each(read(lots(steps), " ".join(options)).families, "processing_time") == [330, 210]
     assert read(lots(steps | {"Soak (min)": "150|150|150|30"})) == read(lots())
 
 
@@ -351,7 +391,7 @@ def test_names_with_spaces_in_lists():
         ("030326|010326", "--dates dmy", [1080, -1800]),
         ("0900|1030", "--dates clock", [180, 270]),
         ("900|1030", "--dates clock", [180, 270]),
-        ("14:30|2:30 PM", "--dates clock", [510, 510]),
+        ("14:30|2:30 AM", "--dates clock", [510, -210]),
         ("46083.5|46084", "--dates excel", [360, 1080]),
         ("1772445600|1772449200", "--dates unix", None),
         ("202610|202611", "--dates offsets", [202610, 202611]),
@@ -438,10 +478,10 @@ def test_other_words_for_a_setup(title):
     assert (instance.setup_time("Ox", "Poly"), instance.setup_time("Poly", "Ox")) == (90, 60)
 
 
-@pytest.mark.parametrize("title", ["Line", "Customer Approved Furnace"])
-def test_furnaces_under_a_harmless_header(title):
+@pytest.mark.parametrize(("title", "reading"), [("Line", settled), ("Customer Approved Furnace", understood)])
+def test_furnaces_under_a_harmless_header(title, reading):
     file, option = lots({title: "F1|F2|F1|F1"}), f"--column machines={quoted(title)}"
-    assert settled(file, option, "--machines F1,F2").jobs[1].machines == ("F2",)
+    assert reading(file, option, "--machines F1,F2").jobs[1].machines == ("F2",)
 
 
 @pytest.mark.parametrize(
@@ -598,7 +638,8 @@ def test_one_named_furnace():
 @pytest.mark.parametrize("title", ["Pallets", "StE", "托盘数", "バスケット数"])
 def test_carriers_beside_a_small_capacity(title):
     file = lots({"Batch Size": None, title: "6|8|4|1"})
-    assert each(settled(file, f"--column size={title}", "--capacity 12").jobs, "size") == [6, 8, 4, 1]
+    assert each(understood(file, f"--column size={title}", "--capacity 12").jobs, "size") == [6, 8, 4, 1]
+    assert f"--ignore {title} if it counts" in queue(file, "--capacity 12").warnings[0]
     for capacity in (4, 20):
         assert each(read(file, f"--capacity {capacity}").jobs, "size") == [1] * 4
 
@@ -611,4 +652,10 @@ def test_ticks_under_furnaces_that_are_only_counted():
 
 def test_missing_columns_are_named_at_once():
     message = refusal(table({"Thing": "a", "Kind": "x", "When": "5", "Takes": "3"}))
-    assert all(f"--column {field}=" in message for field in ("job", "family", "due", "processing_time"))
+    assert all(f"no column for {field}" in message for field in ("family", "due", "processing_time"))
+
+
+def test_approved_work_centres_beside_a_count_of_furnaces():
+    file = lots({"Approved Workcenters": "SF1, SF2|SF1|SF2|SF1"})
+    option = '--column machines="Approved Workcenters" --machines SF1,SF2'
+    assert settled(file, option, "--machines 2").jobs[1].machines == ("SF1",)

@@ -6,16 +6,37 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from batchsched.planner.cells.grid import ROWS_ABOVE_HEADER, Grid, cell_text, grid_of
+from batchsched.planner.cells.dates import is_date
+from batchsched.planner.cells.grid import ROWS_ABOVE_HEADER, Grid, HeaderScore, cell_text, grid_of
 from batchsched.planner.cells.quantities import unit_named
 from batchsched.planner.cells.sheet import Sheet
-from batchsched.planner.columns.headers import measure_in, split_title
+from batchsched.planner.columns.headers import measure_in, split_title, unit_in
 from batchsched.planner.columns.kinds import DOWNTIME, FURNACES, LOTS, RECIPES, SETUPS, SHIFTS, TableKind
-from batchsched.planner.vocabulary import mentions, says, tokens
+from batchsched.planner.vocabulary import meaning, mentions, says, tokens
 
 QUEUE_FIELDS = {"job", "family", "due"}
 ABOUT_A_LOT = ("held", "status", "release", "expiry", "restriction", "link")
 TICKS = "ticks"  # stands among the fields for columns of ticks that say what is qualified
+
+
+def role_of(sheet: str | None) -> str | None:
+    """What a sheet's name says that it holds, such as "recipes" or "costs"; None if it does not say."""
+    return sheet and meaning("sheets", split_title(sheet)[0].strip("0123456789"))
+
+
+def setup_header_score(families: Collection[str], mapped: dict[str, str]) -> HeaderScore:
+    """Scores a row as the header of setups: a list's by its words, and a square's by the recipes that it names."""
+    headers = SETUPS.headers(mapped)
+    return lambda row: (
+        10**4
+        if is_a_list_of_setups(headers.fields_in(row))
+        else sum(cell_text(cell).strip() in families for cell in row[1:])
+    )
+
+
+def is_a_list_of_setups(fields: Collection[str]) -> bool:
+    """Whether a table of setups with these fields has a row for each change, and is not a square."""
+    return "time" in fields and ("to" in fields or "family" in fields)
 
 
 def are_ticks(texts: Collection[str]) -> bool:
@@ -42,6 +63,25 @@ class SheetPreview:
     def fields(self, kind: TableKind) -> set[str]:
         grid = self._grid(kind)
         return kind.headers(self._mapped).fields_in(grid.header) if grid else set()
+
+    def fields_hinted(self) -> set[str]:
+        """The fields of lots that its headers name, in full or by a word inside."""
+        hints = {"job": "lot", "family": "program", "processing_time": "length", "due": "due"}
+        titles = [title for title, _ in self._columns(LOTS)]
+        found = {name for name, key in hints.items() if any(mentions(title, key) for title in titles)}
+        return self.fields(LOTS) | found | {"processing_time" for title in titles if unit_in(title)}
+
+    @property
+    def has_dates(self) -> bool:
+        return any(any(map(is_date, texts)) for _, texts in self._columns(LOTS))
+
+    @property
+    def gives_times(self) -> bool:
+        """Whether one column names most of the lots' recipes, each once, and another holds durations."""
+        columns = [(title, texts - {""}) for title, texts in self._columns(RECIPES)]
+        named = self._families.intersection(cell_text(cell) for row in self._sheet.rows for cell in row)
+        has_times = any(unit_in(title) or mentions(title, "length") for title, _ in columns)
+        return 2 * len(named) > len(self._families) and has_times and not self.is_a_plan and self.shape() is not SETUPS
 
     def rules(self) -> set[str]:
         """The fields that the sheet would give if it were read as a table of recipes."""

@@ -4,23 +4,19 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from batchsched.errors import InputError, located, refuse, shown
+from batchsched.errors import InputError, located, shown
 from batchsched.planner.cells.files import WORKBOOK_SUFFIXES, empty_file, read_sheets, table_path
 from batchsched.planner.cells.frames import FRAME_NAME, frame_sheet, is_frame
-from batchsched.planner.cells.grid import Grid, HeaderScore, grid_of
+from batchsched.planner.cells.grid import Grid, HeaderScore, cell_text, grid_of
 from batchsched.planner.cells.sheet import Sheet
 from batchsched.planner.cells.workbook import sheet_named
 from batchsched.planner.columns.headers import split_title
 from batchsched.planner.columns.kinds import DOWNTIME, FURNACES, KINDS, LOTS, RECIPES, SETUPS, SHIFTS, TableKind
+from batchsched.planner.mapping.questions import Choice, Question
+from batchsched.planner.mapping.sheets import QUEUE_FIELDS, SheetPreview, role_of
 from batchsched.planner.messages import caution, note, some, typed
-from batchsched.planner.options import ReadingOptions
-from batchsched.planner.queue.doubts.sheets import QUEUE_FIELDS, SheetPreview
+from batchsched.planner.options import IGNORE, UNDECIDED, ReadingOptions
 from batchsched.planner.vocabulary import folded, meaning, mentions, words
-
-
-def role_of(sheet: str | None) -> str | None:
-    """What a sheet's name says that it holds, such as "recipes" or "costs"; None if it does not say."""
-    return sheet and meaning("sheets", split_title(sheet)[0].strip("0123456789"))
 
 
 def _loose_role_of(sheet: str | None) -> str | None:
@@ -46,7 +42,10 @@ class Sources:
         self.sheet_names: list[str] = []
         self.families: set[str] = set()  # the lots' recipes, by which a table of setups is recognised
         self._taken: dict[str, list[Sheet]] = {}  # by the name of their kind
-        score, encoding = LOTS.headers(options.column).score, options.encoding
+        self._stated = {folded(name): role for name, role in (options.sheets or {}).items() if role != UNDECIDED}
+        self._roles: dict[str, str] = {}  # of the sheets whose names do not say what they hold
+        self._questions: list[Question] = []
+        score, encoding = self.header_score(LOTS), options.encoding
         if is_frame(source):
             self._own, self._books = [frame_sheet(source, self._file)], {}
         else:
@@ -57,6 +56,18 @@ class Sources:
             if path.suffix.lower() in WORKBOOK_SUFFIXES and path.resolve() not in self._books:
                 self._books[path.resolve()] = read_sheets(path, score, encoding, self._choose)
                 self._unread += [sheet for sheet in self._books[path.resolve()] if sheet.name is not None]
+
+    def header_score(self, kind: TableKind) -> HeaderScore:
+        """Scores a row as the header of this kind of table. A title that the shop file lists counts as known."""
+        options, headers = self._options, kind.headers(self._options.column)
+        listed = set(map(folded, (options.columns if kind is LOTS else (options.tables or {}).get(kind.name)) or ()))
+        if not listed:
+            return headers.score
+        return lambda row: headers.score(row) + len(listed.intersection(folded(cell_text(cell)) for cell in row[:1000]))
+
+    def _role_of(self, sheet: str | None) -> str | None:
+        """What the shop file says that a sheet holds, or else what its name says."""
+        return self._stated.get(folded(sheet or "")) or role_of(sheet)
 
     def _given(self, kind: TableKind) -> Any:
         """The value of the option that gives this kind of table."""
@@ -69,9 +80,12 @@ class Sources:
         for name in visible:
             if said := {text for text in self._options.ignore if folded(text) == folded(name)}:
                 self.ignored |= said
+                self._roles[name] = IGNORE
                 note(f"The sheet {shown(name)} is left out (--ignore).")
+            elif self._role_of(name) == IGNORE:
+                self._roles[name] = IGNORE
             # Tables to look things up in are often hidden.
-            elif visible[name] or role_of(name) not in (None, "lots"):
+            elif visible[name] or self._role_of(name) not in (None, "lots"):
                 chosen.append(name)
         return chosen
 
@@ -81,7 +95,10 @@ class Sources:
             return self._choose(visible)
         self._wanted = sheet_named(self._wanted, list(visible))
         others = {name: shows for name, shows in visible.items() if name != self._wanted}
-        return [self._wanted, *(name for name in self._choose(others) if not _is_unrelated(name))]
+        return [
+            self._wanted,
+            *(name for name in self._choose(others) if self._role_of(name) or not _is_unrelated(name)),
+        ]
 
     def _preview(self, sheet: Sheet) -> SheetPreview:
         return SheetPreview(sheet, self._options.column, self.families)
@@ -89,6 +106,8 @@ class Sources:
     def _take(self, sheet: Sheet, role: str) -> Sheet:
         """Record that the sheet is read in this role."""
         self._taken.setdefault(role, []).append(sheet)
+        if self._stated.get(folded(sheet.name or "")) == role:
+            self._roles[str(sheet.name)] = role
         self._unread = [other for other in self._unread if other is not sheet]
         return sheet
 
@@ -97,8 +116,7 @@ class Sources:
             if self._wanted is not None and self._own[0].name is None:
                 raise InputError("--sheet is for workbooks, and this is none", remedy="leave it out")
             sheets = self._own[:1] if self._wanted is not None or len(self._own) < 2 else [self._lots_sheet()]
-            score = LOTS.headers(self._options.column).score
-            grid = grid_of(self._take(sheets[0], LOTS.name), score) if sheets else None
+            grid = grid_of(self._take(sheets[0], LOTS.name), self.header_score(LOTS)) if sheets else None
             if grid is None:
                 raise empty_file()
         return grid
@@ -110,20 +128,27 @@ class Sources:
         if not any(role_of(sheet.name) == "lots" for sheet in queues):
             queues = [sheet for sheet in queues if "processing_time" in fields[sheet.name]] or queues
         queues = [sheet for sheet in queues if not _is_unrelated(str(sheet.name))] or queues
-        if len(queues) > 1:
-            sheets, first = " and ".join(shown(sheet.name) for sheet in queues), typed(str(queues[0].name))
-            raise InputError(f"the sheets {sheets} each hold a queue", remedy=f"choose one, such as --sheet {first}")
+        if len(queues) > 1 and not self._options.columns:
+            names = [str(sheet.name) for sheet in queues]
+            doubt = f"the sheets {' and '.join(map(shown, names))} each hold a queue"
+            choices = tuple(Choice(name, f"--sheet {typed(name)}") for name in names)
+            self._questions.append(Question(("sheet",), self._file, doubt, choices))
+        listed = set(map(folded, self._options.columns or ()))
 
-        def likelihood(sheet: Sheet) -> tuple[bool, int, bool]:
-            found = fields[sheet.name]
-            return role_of(sheet.name) == "lots" and bool(found), len(found), bool(sheet.rows)
+        def likelihood(sheet: Sheet) -> tuple[Any, ...]:
+            preview, role = self._preview(sheet), self._role_of(sheet.name)
+            found = preview.fields_hinted()
+            is_related = role in (None, "lots") and not _is_unrelated(str(sheet.name))
+            known = len(listed.intersection(folded(cell_text(cell)) for row in sheet.rows[:20] for cell in row))
+            is_named = role == "lots" and bool(found)
+            return known, is_named, is_related and preview.has_dates, len(found & QUEUE_FIELDS), len(sheet.rows)
 
-        return queues[0] if queues else max(self._own, key=likelihood)
+        return queues[0] if queues and not listed else max(self._own, key=likelihood)
 
     def named(self, role: str) -> list[Sheet]:
         """The sheets that are named for a role, which then count as read."""
-        sheets = [sheet for sheet in self._unread if role_of(sheet.name) == role]
-        if role == SETUPS.name:
+        sheets = [sheet for sheet in self._unread if self._role_of(sheet.name) == role]
+        if role == SETUPS.name and role not in self._stated.values():
             # A sheet Setup may as well hold the workbook's settings.
             previews = zip(sheets, map(self._preview, sheets), strict=True)
             sheets = [sheet for sheet, top in previews if top.names_any(self.families) or "time" in top.fields(SETUPS)]
@@ -140,6 +165,19 @@ class Sources:
         preview = self._preview(sheets[0])
         shape = preview.shape() or (FURNACES if preview.lists_furnaces else None)
         return [self._take(sheets[0], kind.name)] if shape is kind else []
+
+    def gives_times_of(self, names: Collection[str]) -> bool:
+        """Whether a sheet that has not been read gives a time for most of these names."""
+        sheets = (sheet for sheet in self._unread if self._role_of(sheet.name) in (None, RECIPES.name))
+        return any(SheetPreview(sheet, self._options.column, names).gives_times for sheet in sheets)
+
+    def sheet_of_times(self) -> list[Grid]:
+        """The one sheet, whatever its name, that gives a time for the lots' recipes; or else none."""
+        sheets = [sheet for sheet in self._unread if not self._role_of(sheet.name) and self._preview(sheet).gives_times]
+        if len(sheets) != 1 or not (grid := grid_of(sheets[0], self.header_score(RECIPES))):
+            return []
+        self._roles[str(self._take(sheets[0], RECIPES.name).name)] = RECIPES.name
+        return [grid]
 
     def grids(self, kind: TableKind, score: HeaderScore) -> list[Grid]:
         """The table that the kind's option gives, or else the sheets that are named for it."""
@@ -210,54 +248,64 @@ class Sources:
         self._take(sheet, kind.name)
         return [grid]
 
-    def check_unread(self, lots: Collection[Any]) -> None:
-        """Refuse the sheets that were not read but may limit the plan, and note the others.
+    def unread(self, lots: Collection[Any]) -> list[Question]:
+        """The questions about sheets, among them those that were not read but may limit the plan.
 
         `lots` are the lots' names.
         """
-        problems = []
-        for sheet in self._unread:
-            if doubt := self._doubt(sheet, lots):
-                problem, remedy = doubt
-                problems.append(InputError(f"the sheet {shown(sheet.name)} {problem}", place=sheet.file, remedy=remedy))
-        refuse(problems)
+        questions = list(self._questions)
+        for sheet in (sheet for sheet in self._unread if sheet.rows):
+            name = str(sheet.name)
+            if found := self._doubt(sheet, lots):
+                doubt, *choices = found
+                leaving = Choice(IGNORE, f"--ignore {typed(name)}", "to leave it out")
+                questions.append(
+                    Question(("sheets", name), sheet.file, f"the sheet {shown(name)} {doubt}", (*choices, leaving))
+                )
+            self._roles.setdefault(name, IGNORE)
         if unread := [sheet.name for sheet in self._unread if sheet.rows]:
             note(f"Sheets not used: {some(unread)}.")
+        return questions
 
-    def _doubt(self, sheet: Sheet, lots: Collection[Any]) -> tuple[str, str] | None:
-        """Why a sheet that was not read may limit the plan, and the remedy."""
+    def stated_roles(self) -> dict[str, str]:
+        """What each sheet holds whose name does not say so, as a shop file states it."""
+        return self._roles
+
+    def _doubt(self, sheet: Sheet, lots: Collection[Any]) -> tuple[str, *tuple[Choice, ...]] | None:
+        """Why a sheet that was not read may limit the plan, and the ways to use it."""
         name, preview = str(sheet.name), self._preview(sheet)
         if _is_unrelated(name) or sum(any(cell != "" for cell in row) for row in sheet.rows) < 2:
             return None
-        leave = f"--ignore {typed(name)} to leave it out"
         if titles := preview.said_of_lots(lots):
-            return f"has {some(titles)} for lots of the queue", f"work that into their rows, and give {leave}"
+            return (f"has {some(titles)} for lots of the queue, which counts only if you work it into their rows",)
         if kind := preview.shape():
-            remedy = self._way_to_use(kind, preview, name)
-            return (f"looks like {kind.name}", f"{remedy} {leave}") if remedy else None
+            return self._way_to_use(kind, preview, name)
         if settings := self._open_settings(preview):
-            return "holds settings, which are not read from sheets", f"give {settings}, or {leave}"
+            return ("holds settings, which are not read from sheets", settings)
         if mentions(name, "rule") and not role_of(name) and not (preview.is_a_queue and self._wanted):
-            return "may limit the plan, but is none that is read", f"work it into the others, and give {leave}"
+            return ("may limit the plan, but counts only if you work it into the others",)
         return None
 
-    def _way_to_use(self, kind: TableKind, preview: SheetPreview, name: str) -> str | None:
-        """The start of a remedy that says how to have the sheet read; None if an option has taken its place."""
-        given, taken = self._given(kind), self._taken.get(kind.name, [])
+    def _way_to_use(self, kind: TableKind, preview: SheetPreview, name: str) -> tuple[str, *tuple[Choice, ...]] | None:
+        """The doubt about a sheet that looks like this kind of table; None if an option has taken its place."""
+        given, taken, doubt = self._given(kind), self._taken.get(kind.name, []), f"looks like {kind.name}"
         if given is None and taken and kind in (FURNACES, SETUPS):
-            return f"work it into the sheet {shown(taken[0].name)}, and give"
+            return (f"{doubt}, but counts only if you work it into the sheet {shown(taken[0].name)}",)
         # A count of furnaces does not say that none of them is down.
         if given is None or (kind is FURNACES and not taken):
-            return f"give {kind.option} {typed(name)} to use it, or"
+            return doubt, Choice(kind.name, f"{kind.option} {typed(name)}", "to use it")
         if kind in (DOWNTIME, SHIFTS) or (
             kind is RECIPES and preview.rules().difference(*(self._preview(sheet).rules() for sheet in taken))
         ):
-            return f"rename it to '{kind.name.title()} {len(taken) + 1}' to use it too, or give"
+            return f"{doubt}, and is used too if you rename it to '{kind.name.title()} {len(taken) + 1}'", Choice(
+                kind.name
+            )
         return None
 
-    def _open_settings(self, preview: SheetPreview) -> str:
-        """The settings on a sheet that no option or table gives, written as the options that would give them."""
+    def _open_settings(self, preview: SheetPreview) -> Choice | None:
+        """The choice of giving as options the settings on a sheet that no option or table gives, if there are any."""
         given = {kind.option for kind in KINDS if kind.name in self._taken or self._given(kind) is not None}
-        return " ".join(
-            f"{option} {typed(value)}" for option, value in preview.settings().items() if option not in given
-        )
+        values = {option: value for option, value in preview.settings().items() if option not in given}
+        flags = " ".join(f"{option} {typed(value)}" for option, value in values.items())
+        also = {option.removeprefix("--"): value for option, value in values.items()}
+        return Choice(IGNORE, flags, "to use them", also) if values else None

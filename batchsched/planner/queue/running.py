@@ -1,0 +1,87 @@
+"""Keeps each furnace busy for as long as the lots that are in it still run."""
+
+from collections.abc import Collection
+
+from batchsched.errors import InputError, shown
+from batchsched.model.numbers import Number, positive
+from batchsched.planner.cells.grid import cell_text
+from batchsched.planner.columns.headers import joined_names
+from batchsched.planner.columns.timeline import Timeline
+from batchsched.planner.columns.times import points
+from batchsched.planner.messages import caution, note, some
+from batchsched.planner.queue.machines import Furnace
+from batchsched.planner.queue.recipes import durations
+from batchsched.planner.queue.table import Table
+from batchsched.planner.vocabulary import name_key
+
+
+def furnaces_in_use(running: Table) -> list[str]:
+    """The furnace that each running lot is in, or "" where no column says."""
+    column = running.columns.get("running_on") or running.columns.get("machines")
+    return list(map(cell_text, running.cells(column))) if column else [""] * len(running.grid.rows)
+
+
+def occupy_furnaces(
+    running: Table, recipes: list[Table], furnaces: list[Furnace], families: Collection[str], timeline: Timeline
+) -> None:
+    """Make each furnace free only when its running lots end, with their recipe as its last."""
+    by_name = {name_key(furnace.name): furnace for furnace in furnaces}
+    ids, names = (joined_names(running.grid, running.columns[name]) for name in ("job", "family"))
+    homes = [by_name.get(name_key(name)) for name in furnaces_in_use(running)]
+    if elsewhere := [id for id, furnace in zip(ids, homes, strict=True) if furnace is None]:
+        caution(
+            f"{running.grid.place}: {len(elsewhere):,} running lot(s) are left out, and block no furnace, since no "
+            f"column puts them in one of these: {some(elsewhere)}."
+        )
+    inside = Table(running.map, running.options, running.grid.subset(homes))
+    inside.reader = running.reader.reading(inside.grid)
+    rows = [(id, name, furnace) for id, name, furnace in zip(ids, names, homes, strict=True) if furnace]
+    ends = _ends(inside, [name for _, name, _ in rows], recipes, timeline)
+    running.finish()
+    spelled = {name_key(name): name for name in families}
+    stated = {furnace.name for furnace in furnaces if furnace.available > 0 or furnace.is_down}
+    lots: dict[str, list[str]] = {}
+    for (id, name, furnace), (end, is_known) in sorted(zip(rows, ends, strict=True), key=lambda row: row[1]):
+        if (is_known and not furnace.is_down) or furnace.name not in stated:
+            furnace.available = max(furnace.available, end)
+        furnace.last_family = spelled.get(name_key(name), name) or furnace.last_family
+        lots.setdefault(furnace.name, []).append(id)
+        if not is_known and furnace.name not in stated:
+            caution(f"Nothing says when the lots in {shown(furnace.name)} began, so they take their whole time yet.")
+    for furnace in (furnace for furnace in furnaces if furnace.name in lots):
+        name, inside_it = shown(furnace.name), some(lots[furnace.name])
+        if furnace.is_down:
+            caution(f"{name} is down with {inside_it} inside; list them as waiting to have them planned again.")
+        elif furnace.available > 0:
+            note(f"{name} is busy with {inside_it} until {timeline.point_text(furnace.available)}.")
+        else:
+            caution(f"{name} is taken to be free, since {inside_it} should have ended by the start.")
+
+
+def _ends(lots: Table, families: list[str], recipes: list[Table], timeline: Timeline) -> list[tuple[Number, bool]]:
+    """When each lot ends, and whether that is known. A lot that has neither a start nor an end starts now."""
+    starts, ends = (
+        points(lots.reader, lots.columns[name], timeline, None) if name in lots.columns else [None] * len(families)
+        for name in ("started", "expected_end")
+    )
+    usual = _usual_times(recipes, set(map(name_key, families)), timeline)
+    found: list[tuple[Number, bool]] = []
+    own_times = durations(lots, "processing_time", timeline, positive)
+    for at, (family, start, end, own) in enumerate(zip(families, starts, ends, own_times, strict=True)):
+        time = own or usual.get(name_key(family))
+        if end is None and time is None and not lots.reader.faulty:
+            lots.fault(at, "job", InputError("is running, and has no processing time", remedy="fill it in"))
+        found.append((end, True) if end is not None else ((start or 0) + (time or 0), start is not None))
+    return found
+
+
+def _usual_times(recipes: list[Table], wanted: set[str], timeline: Timeline) -> dict[str, Number]:
+    """The processing time of each wanted recipe, by its key, from all rows of the tables of recipes."""
+    times: dict[str, Number] = {}
+    for table in (table for table in recipes if "processing_time" in table.columns):
+        keys = list(map(name_key, joined_names(table.map.whole, table.columns["family"])))
+        rows = Table(table.map, table.options, table.map.whole.subset(key in wanted for key in keys))
+        values = durations(rows, "processing_time", timeline, positive)
+        rows.finish()
+        times |= {key: time for key, time in zip(filter(wanted.__contains__, keys), values, strict=True) if time}
+    return times
