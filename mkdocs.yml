@@ -19,6 +19,7 @@ validation:
 nav:
   - README.md
   - docs/planner.md
+  - docs/shop-file.md
   - docs/plans.md
   - docs/page.md
   - docs/replanning.md
