@@ -109,9 +109,8 @@ def cut_at(
             continue
         if not final.start < final.end <= 0:
             departed.append(final)
-        elif (
-            not machine.last_family
-        ):  # Of a batch that is over only the family matters, which the instance knows better.
+        # Of a batch that is over only the family matters, which the instance may know better.
+        elif not machine.last_family:
             departed.append(_setup_across_time_0(instance, machine, final, following.get(machine.name)) or final)
     cut.past = Past(until, tuple(departed))
     return cut
@@ -171,7 +170,7 @@ class _StartedBatchJudge:
         still_waiting = self._why_all_wait(batch)
         causes = {job.id: _why_not_in(batch, job, still_waiting) for job in jobs}
         inside = tuple(job_id for job_id, cause in causes.items() if not cause)
-        outage, free_at = self._outage_during(batch, bool(inside)), self._other_end(batch)
+        outage, free_at = self._outage_during(batch, bool(inside)), self._other_end(batch, len(inside))
         never_ran = all_listed and bool(still_waiting or (outage and outage.begin <= batch.start))
         end, cause = batch.end, None
         if batch.machine in self._aborted and (outage or batch.end > self._until):
@@ -206,15 +205,16 @@ class _StartedBatchJudge:
                     return outage
         return None
 
-    def _other_end(self, batch: Batch) -> Number | None:
+    def _other_end(self, batch: Batch, listed: int) -> Number | None:
         """Return when the instance has the machine free, if that cannot be so with the batch as it was planned."""
         machine = self._machines.get(batch.machine)
         if not machine or batch.end <= self._as_of or not machine.available:
             return None
         if machine.available - batch.start <= self._tolerance:
             return None
-        # A later instance cannot mean the end of a batch that had yet to start.
-        may_be_its_end = not self._cut.is_later or batch.start < 0
+        # A later instance cannot mean the end of a batch that had yet to start. And where only some jobs are listed,
+        # the others are those that keep the machine busy.
+        may_be_its_end = (not self._cut.is_later or batch.start < 0) and listed in (0, len(batch.jobs))
         agrees = may_be_its_end and -self._tolerance <= machine.available - batch.end <= self._tolerance
         return None if agrees else machine.available
 

@@ -75,9 +75,8 @@ def improved(plan: MachineSequences, disruption: Disruption, effort: Effort) -> 
         if effort.is_spent() or not disruption.moves_left(plan):
             break
         machine, at = plan.place_of(job.id)
-        if taken_out := plan.timed_move(
-            replacing(plan, (machine, at, without(plan.orders[machine][at], job))), MOST_SHIFTED
-        ):
+        others = without(plan.orders[machine][at], job)
+        if taken_out := plan.timed_move(replacing(plan, (machine, at, others)), MOST_SHIFTED):
             rest = plan.copy()
             rest.apply(taken_out)
             trial = _with_job(rest, job, disruption, effort, max(1 / (len(jobs) - index), 0.25))

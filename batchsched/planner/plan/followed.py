@@ -25,7 +25,7 @@ _CAUSES = {
     Cause.OTHER_FAMILY: ("they now have another recipe", ""),
     Cause.RELEASED_LATER: ("each arrives after that", ""),
     Cause.MACHINE_NOT_FREE: (
-        "the queue has their furnace down, or busy until another time",
+        "the queue has their furnace down, or busy with other work",
         " If they are in the furnace, take them out of the queue.",
     ),
     Cause.ABORTED: ("their batch is aborted", ""),
@@ -45,9 +45,11 @@ def followed_until(queue: Queue, old: StoredPlan, until: Number, aborted: Sequen
             raise InputError("is not a furnace", place="--abort", value=shown(name), remedy=suggestion(name, furnaces))
     cut = _cut(queue, old, until, aborted)
     if options := _aborting([batch for batch, _ in cut.interrupted]):
+        unlisted = [lot for batch, _ in cut.interrupted for lot in batch.jobs if lot not in queue.instance.job_by_id]
         raise InputError(
             listed([_interruption(queue, *pair) for pair in cut.interrupted], "batches are interrupted"),
             remedy=f"give {options} to abort what runs there and plan its lots again",
+            aside=f"the queue must list {some(unlisted)} as waiting for that" if unlisted else "",
         )
     _check_started(queue, cut)
     for cause, (news, remedy) in _CAUSES.items():

@@ -183,9 +183,21 @@ def test_the_exports_word_on_a_furnace_outweighs_the_old_plans(replan, since, fr
     assert done.starts["D"] == start
 
 
+@pytest.mark.parametrize("start", ["06:00", "07:00"])
+def test_a_lot_that_waits_beside_running_ones_of_its_batch_is_planned_again(cli, replan, start):
+    old = whole(replan)
+    states = {"A": "RUN,1,2026-03-02 06:00"}
+    rows = [f"{lot},{row},{states.get(lot, 'WAIT,,')}\n" for lot, row in LOTS.items()]
+    header = "Lot,Recipe,Due,Process Time (min),Batch Size,Arrival,Status,Furnace,Started\n"
+    Path("q.csv").write_text("".join([header, *rows]))
+    done = cli("solve", "q.csv", "--start", f"2026-03-02 {start}", "--keep", old, "--until", "07:00", "--json")
+    starts = {job: batch["start_at"][11:16] for batch in json.loads(done.out)["batches"] for job in batch["jobs"]}
+    assert (starts["B"], min(starts.values()), "A" in starts) == ("08:00", "08:00", False)
+
+
 def test_a_batch_cannot_have_started_while_the_export_has_its_furnace_busy(replan):
     done = replan("10:00", *furnace("Running", "2026-03-02 11:00", "poly"), start="07:00", A=None, B=None)
-    assert done.starts["C"] == "11:00" and "busy until another time" in done.err
+    assert done.starts["C"] == "11:00" and "busy with other work" in done.err
 
 
 @pytest.mark.parametrize("back", ["2026-03-02 20:00", "2026-03-02 11:00"])
@@ -201,7 +213,8 @@ def test_a_batch_on_a_furnace_that_went_down_can_be_aborted(replan, back):
 @pytest.mark.parametrize("start", ["06:00", "12:00"])
 def test_an_interrupted_batch_stops_the_replan_though_its_lots_have_left(replan, start):
     shop, gone = furnace("Down", "2026-03-02 12:30"), {"A": None, "B": None, "C": None}
-    assert "give --abort 1" in replan("12:00", *shop, start=start, **gone, old=whole(replan)).err
+    refusal = replan("12:00", *shop, start=start, **gone, old=whole(replan)).err
+    assert "give --abort 1" in refusal and "must list 'C' as waiting" in refusal
     done = replan("12:00", *shop, own=ABORT, start=start, **gone, old="whole.csv")
     assert done.code == 0 and "does not list 'C' as waiting" in done.err
 
