@@ -14,7 +14,9 @@ from batchsched.errors import InputError
 def init(
     reading: inputs.ReadingFlags,
     export: Annotated[Path, typer.Argument(metavar="EXPORT", help="A queue as your system exports it.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the shop file.")] = Path("shop.yaml"),
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write it. Default: shop.yaml, or the file of --shop.")
+    ] = None,
     yes: Annotated[bool, typer.Option("--yes", help='Ask nothing, and write "?" for what is unclear.')] = False,
 ) -> None:
     """Propose what each column of an export means, and write a shop file."""
@@ -29,6 +31,7 @@ def init(
     if not reading.is_table(export):
         raise InputError("this is no table", place=str(export), remedy="give a CSV, TSV, xlsx, xls or ods file")
     given = {name: value for name, value in reading.given.items() if value not in (None, []) and name != "format"}
+    out = out or Path(given.get("shop", "shop.yaml"))
     _check_out(
         out, [export, *(file for file in reading.files if file != Path(given.get("shop", "")))], given.get("shop")
     )

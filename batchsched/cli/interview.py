@@ -1,21 +1,23 @@
 """Shows what `init` proposes, and asks the user about the rest."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import typer
 
 from batchsched.errors import InputError, listed, shown, suggestion
 from batchsched.formats.text_table import printable, table_text
+from batchsched.planner.columns.amounts import split_amount
 from batchsched.planner.mapping.questions import Choice, Question, ShopKey
-from batchsched.planner.mapping.roles import CARRY
+from batchsched.planner.mapping.roles import CARRY, FILTER
 from batchsched.planner.options import UNDECIDED
 from batchsched.planner.queue.draft import ShopDraft
 
 VALUES_SHOWN, LONGEST_VALUE = 3, 20
 SHOP_QUESTIONS = {
     "machines": "How many furnaces are there? Or give their names, such as F1,F2",
-    "capacity": "How much fits in a batch? Give the most lots, or the most wafers, kg or the like",
+    "capacity": "How much fits in a batch? Give the most lots, or an amount such as 150 wafers or 900 kg",
     "setup": "How long does a change of recipe take? Give a time such as 45min or 2h",
     "due_time": "At what time is a lot due whose date has none? 24:00 is the end of that day",
 }
@@ -38,22 +40,39 @@ def interview(draft: ShopDraft) -> None:
     """Let the user change roles, and ask about the shop and about all that is open. Enter takes what is offered."""
     _change_roles(draft)
     passed: set[tuple[ShopKey, str]] = set()
+    roles = dict(draft.found.map.lots.roles)
     for name, text in SHOP_QUESTIONS.items():
         default = draft.defaults().get(name)
         question = next((question for question in draft.questions if question.key == (name,)), None)
         if not draft.is_answered(name) and (default is not None or question):
             offered = ",".join(default) + "," if isinstance(default, list) else "" if default is None else str(default)
-            _ask(draft, (name,), text, offered, lambda answer, name=name: Choice(_with_unit(name, answer)))  # type: ignore[misc]
+            _ask(draft, (name,), text, offered, partial(_shop_answer, draft, name))
             passed |= {(question.key, question.doubt)} if question else set()
+    if draft.found.map.lots.roles != roles:
+        print("\nWith these answers:")
+        print_columns(draft)
     while question := next((each for each in draft.questions if (each.key, each.doubt) not in passed), None):
         passed.add((question.key, question.doubt))
         _ask_question(draft, question)
     print()
 
 
-def _with_unit(name: str, answer: str) -> str:
-    """A bare number for the setup is in minutes, whatever the export's times are in."""
-    return f"{answer}min" if name == "setup" and answer.replace(".", "", 1).isdigit() and float(answer) else answer
+def _shop_answer(draft: ShopDraft, name: str, answer: str) -> Choice:
+    """A bare setup is in minutes, whatever the export's times are in. A capacity's measure tells which is the size."""
+    if name == "setup" and answer.replace(".", "", 1).isdecimal() and float(answer):
+        return Choice(f"{answer}min")
+    number, measure = split_amount(answer)
+    if name != "capacity" or measure is None:
+        return Choice(answer)
+    lots = draft.found.map.lots
+    if measure == "lots":
+        return Choice(number)
+    sizes = [column for column in lots.every if (each := lots.profile(column)).measure == measure and each.amounts]
+    if len(sizes) != 1:
+        raise InputError(
+            f"no single column is in {measure}", remedy="give the number alone, and check which is the size"
+        )
+    return Choice(number, also={"columns": {lots.keys[sizes[0].index]: "size"}})
 
 
 def _change_roles(draft: ShopDraft) -> None:
@@ -63,7 +82,7 @@ def _change_roles(draft: ShopDraft) -> None:
         if (key := keys.get(" ".join(title.split()).casefold())) is None:
             print(printable(f"There is no column {shown(title)}; {suggestion(title, keys.values())}"))
             continue
-        print(f"The roles are {', '.join([CARRY, *lots.kind.names])}.")
+        print(f"The roles are {', '.join([CARRY, FILTER, *lots.kind.names])}.")
         _ask(draft, ("columns", key), f"The role of {shown(key)}", "", Choice)
         print_columns(draft)
 

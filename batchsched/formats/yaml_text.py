@@ -36,7 +36,8 @@ class YamlDocument:
             mark = error.problem_mark
             raise InputError(
                 f"not valid YAML ({error.problem})",
-                remedy="check the indentation (no tabs), quotes and brackets",
+                aside="a colon needs a space after it, and a text with # or : in it needs quotes",
+                remedy="check the indentation (no tabs), quotes and brackets, here and in the line before",
                 place=f"line {mark.line + 1}, column {mark.column + 1}" if mark else "",
             ) from None
         except yaml.reader.ReaderError as error:

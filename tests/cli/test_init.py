@@ -105,3 +105,12 @@ def test_the_questions_at_a_terminal(cli, monkeypatch):
     found = shop()
     assert [found[key] for key in ("machines", "capacity", "setup", "due_time")] == [["F1", "F2"], 4, "45min", "24:00"]
     assert found["columns"]["Vac Ports"] == "carry" and cli("solve", "q.csv", *DAY).code == 0
+
+
+def test_a_capacity_with_its_measure_tells_the_size(cli, monkeypatch):
+    answers = iter(["", "1", "900 lb", "900 pcs", "0", "00:00"])
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    monkeypatch.setattr(typer, "prompt", lambda *_, **__: next(answers))
+    run = cli("init", table(EXPORT | {"Pcs": "300", "Load kg": "200"}), "--start", START)
+    assert "no single column is in lb" in run.out
+    assert (shop()["capacity"], shop()["columns"]["Pcs"], shop()["columns"]["Load kg"]) == (900, "size", "carry")

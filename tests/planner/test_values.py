@@ -82,3 +82,22 @@ def test_time_after_the_batch():
 
 def test_a_quantity_that_is_called_released_is_no_arrival():
     assert each(settled(lots({"Released": "296|286|384|12"}), "--ignore Released").jobs, "release") == [0] * 4
+
+
+@pytest.mark.parametrize("typed", ["--only Recipe=Poly", "--only Recipe=Poly --only Status=QUEUED", "--only Oven="])
+def test_running_lots_block_their_furnace_whichever_rows_are_kept(typed):
+    assert read(lots(RUNNING), f"--machines F1,F2 {typed}").machines[0].available == 180
+
+
+def test_a_running_lots_furnace_with_a_slip():
+    assert read(lots(RUNNING | {"Oven": "F-1|F 1||"}), "--machines F1,F2").machines[0].available == 180
+    assert "row 3, column G (Oven): is blank" in refusal(lots(RUNNING | {"Oven": "F1|||"}), "--machines F1,F2")
+
+
+def test_each_status_that_is_left_out_is_named_with_its_lots():
+    done, held = queue(lots({"Status": "DONE|HOLD|WAIT|DONE"})).warnings
+    assert "'DONE'): 'a', 'd'" in done and "'HOLD'): 'b'" in held
+
+
+def test_a_great_capacity_that_is_made_to_count_lots():
+    assert "900 lots" in queue(lots({"Batch Size": "900", "Load kg": "300"}), '--ignore "Load kg"').warnings[0]

@@ -26,6 +26,8 @@ def furnaces_given(option: Any) -> list[str]:
             return names
         if isinstance(option, str) and option[:1].isalpha():
             remedy = f"for one furnace of that name, give {typed(option + ',')}"
+            if len(words := option.split()) > 1 and all(re.search(r"\d", word) for word in words):
+                remedy = f"put commas between the names, as in {typed(','.join(words))}"
             raise InputError("is not a number, file or sheet", value=shown(option), remedy=remedy)
         return [machine.name for machine in checked_machines(1 if option is None else option)]
 

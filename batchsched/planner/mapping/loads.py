@@ -53,6 +53,7 @@ def propose_loads(lots: TableMap, others: list[TableMap]) -> None:
     elif not lots.is_given("size") and _exceeds_all(size, [*columns, *option]):
         _carry_as_no_size(lots, size, [*columns, *option][0])
     _ask_about_weight(lots)
+    _warn_of_many_lots(lots, [*columns, *option])
     for limit in columns:
         _check_measure(lots, limit, [*columns, *option])
 
@@ -268,6 +269,17 @@ def _ask_about_weight(lots: TableMap) -> None:
             "looks like a mass, where a weight says how many times a lot's lateness counts",
             lots.choice(weight, "size", "if it fills the furnace"),
             lots.choice(weight, "weight", "if it is an urgency"),
+        )
+
+
+def _warn_of_many_lots(lots: TableMap, limits: list[Capacity]) -> None:
+    """Warn where the user's roles make a great capacity count lots, beside a quantity that it may count instead."""
+    if lots.having("size") or not limits or min(limit.most for limit in limits) <= MOST_LOTS:
+        return
+    given = (lots.profile(column) for column in lots.having(CARRY, "weight") if column.index in lots.given)
+    if found := [each.title for each in given if _is_a_quantity(each) and each.amounts and _median(each) > 1]:
+        caution(
+            f"A batch may hold {limits[0].most:g} lots, whatever their {some(found, 3)}, since no column is the size."
         )
 
 

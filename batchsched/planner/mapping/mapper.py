@@ -238,7 +238,7 @@ class Mapper:
         return listed if all(map(str.isdigit, names)) and len(listed) == len(names) else names
 
     def _select_rows(self, table: TableMap, furnaces: Collection[str]) -> None:
-        self._rows.apply_given(table)
+        self._rows.apply_given(table, furnaces_are_named=not all(map(str.isdigit, furnaces)))
         if table.kind is FURNACES:
             propose_ticks(table, self._sources.families)
         propose_filters(table, furnaces, lambda profile: self._rows.apply_filter(table, profile))

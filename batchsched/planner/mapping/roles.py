@@ -38,4 +38,7 @@ def check_role(role: str, kind: TableKind) -> None:
     }[joining]
     if target not in known:
         roles = [f"{joining} {name}".strip() for name in known]
-        raise InputError(f"is not a role among the {kind.name}", value=shown(role), remedy=suggestion(role, roles))
+        # A planner may well write "recipe" for the family.
+        meant = kind.headers().field_of(target)[0]
+        remedy = f"write `{f'{joining} {meant}'.strip()}`" if meant in known else suggestion(role, roles)
+        raise InputError(f"is not a role among the {kind.name}", value=shown(role), remedy=remedy)

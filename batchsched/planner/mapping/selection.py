@@ -1,20 +1,22 @@
 """Leaves out the rows that do not count: by --only, by the filters, and those that are hidden or struck out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from batchsched.errors import InputError, refuse, shown, suggestion
-from batchsched.planner.cells.grid import cell_text
+from batchsched.planner.cells.grid import Grid, cell_text
 from batchsched.planner.columns.headers import Column
 from batchsched.planner.columns.kinds import DOWNTIME, LOTS, RECIPES, SETUPS, SHIFTS
 from batchsched.planner.mapping.given import columns_meant
 from batchsched.planner.mapping.profile import Profile
 from batchsched.planner.mapping.questions import Choice, Question
 from batchsched.planner.mapping.roles import CARRY, FILTER
-from batchsched.planner.mapping.statuses import status_meaning
+from batchsched.planner.mapping.statuses import is_the_status, status_meaning
 from batchsched.planner.mapping.table_map import TableMap
 from batchsched.planner.messages import caution, note, some
 from batchsched.planner.options import ANY_OTHER, KEEP, RUNNING, SKIP, UNDECIDED, ReadingOptions
 from batchsched.planner.vocabulary import mentions, name_key
+
+MOST_STATUSES_NAMED = 5
 
 
 class RowSelection:
@@ -27,30 +29,73 @@ class RowSelection:
         self._matched: set[str] = set()
         self.questions: list[Question] = []
 
-    def apply_given(self, table: TableMap) -> None:
+    def apply_given(self, table: TableMap, furnaces_are_named: bool) -> None:
         """Leave out what the user's options and filters say, and the marked rows."""
         self._settle_marked_rows(table)
-        only = [(text, column) for text in self._options.only for column in columns_meant(text, table)[:1]]
-        # A lot of another area is in none of these furnaces, so statuses come last.
-        for text, column in sorted(only, key=lambda pair: mentions(pair[1].title, "status")):
-            self._keep_only(table, text, column)
-        for column in table.having(FILTER):
-            if column not in [each for _, each in only]:
-                table.filters[column.index] = self._given_meanings(table, column)
-                self.apply_filter(table, table.profile(column))
+        only = {column: text for text in self._options.only for column in columns_meant(text, table)[:1]}
+        filters = [column for column in table.having(FILTER) if column not in only]
+        # Furnaces that have no names cannot be told from those of another area, except by that area.
+        areas = [each for each in only if table.profile(each).hints("group", "area") and not furnaces_are_named]
+        for column in areas:
+            self._keep_only(table, only[column], column)
+        every_row = table.grid
+        for column in (column for column in only if column not in areas):
+            self._keep_only(table, only[column], column)
+        for column in filters:
+            table.filters[column.index] = self._given_meanings(table, column)
+            self.apply_filter(table, table.profile(column))
+        if table.kind is LOTS:
+            self._find_running(table, every_row, only)
+        self._warn_of_idle_filters(table, only)
+
+    def _find_running(self, table: TableMap, grid: Grid, only: Mapping[Column, str]) -> None:
+        """Set the running lots apart. They block their furnaces, whichever other rows are left out."""
+        for column in table.every:
+            profile = table.profile_in(grid, column)
+            is_read = column in only or table.roles.get(column.index) in (None, FILTER)
+            stated = {name_key(text): word for text, word in self._stated(table, column)[1].items()}
+            if not is_read or not (RUNNING in stated.values() or is_the_status(profile)):
+                continue
+            planned = {name_key(value) for value in self._options.only.get(only.get(column, ""), ())}
+            keys = {cell: name_key(cell_text(cell)) for cell in profile.distinct}
+            running = {
+                cell
+                for cell, key in keys.items()
+                if key not in planned and (stated.get(key) or status_meaning(cell_text(cell))) == RUNNING
+            }
+            if running:
+                table.running = grid.subset(cell in running for cell in profile.cells)
+                return
+
+    def _stated(self, table: TableMap, column: Column) -> tuple[str | None, dict[str, str]]:
+        """The column's key among the shop file's filters, and what that says of its values."""
+        filters = self._options.filters or {}
+        key = next((text for text in filters if column in columns_meant(text, table)), None)
+        return key, {text: word for text, word in filters.get(key or "", {}).items() if word != UNDECIDED}
+
+    def _warn_of_idle_filters(self, table: TableMap, only: Mapping[Column, str]) -> None:
+        for column in (column for column in table.having(CARRY) if column not in only):
+            apart = {name_key(text) for text, word in self._stated(table, column)[1].items() if word != KEEP}
+            if found := [text for text in table.profile(column).texts if name_key(text) in apart]:
+                title = shown(column.title)
+                caution(f"Rows with {some(found)} count, since {title} has the role {CARRY} and not {FILTER}.")
 
     def apply_filter(self, table: TableMap, profile: Profile) -> None:
         meanings = {name_key(text): word for text, word in table.filters[profile.column.index].items()}
         other = meanings.get(ANY_OTHER, SKIP)
         of_cells = {cell: meanings.get(name_key(cell_text(cell)), other) for cell in set(profile.cells)}
         is_settled = table.roles[profile.column.index] == FILTER
-        _select(table, [of_cells[cell] for cell in profile.cells], f"by {shown(profile.title)}" if is_settled else "")
+        skipped = [cell for cell in ("", *profile.distinct) if of_cells.get(cell) == SKIP]
+        # Each status gets a line of its own, so that a few held lots are not lost among the finished ones.
+        for cell in skipped if is_settled and len(skipped) <= MOST_STATUSES_NAMED else ():
+            reason = f"{shown(profile.title)} is {shown(cell_text(cell))}"
+            _select(table, [SKIP if each == cell else KEEP for each in table.profile(profile.column).cells], reason)
+        meanings_left = [of_cells[cell] for cell in table.profile(profile.column).cells]
+        _select(table, meanings_left, f"by {shown(profile.title)}" if is_settled else "")
 
     def _given_meanings(self, table: TableMap, column: Column) -> dict[str, str]:
         """What the values of a column mean that the user made a filter. It asks about each that is not stated."""
-        filters = self._options.filters or {}
-        key = next((text for text in filters if column in columns_meant(text, table)), None)
-        meanings = {text: word for text, word in filters.get(key or "", {}).items() if word != UNDECIDED}
+        key, meanings = self._stated(table, column)
         stated = set(map(name_key, meanings))
         texts = dict.fromkeys(map(cell_text, table.profile(column).cells)) if ANY_OTHER not in meanings else {}
         for text in (text for text in texts if name_key(text) not in stated):
@@ -153,8 +198,6 @@ def _select(table: TableMap, meanings: list[str], reason: str, warn: bool = True
     """Keep the rows whose meaning is `KEEP`, and note the others. With no reason it is a silent trial."""
     if meanings.count(KEEP) == len(meanings):
         return
-    if RUNNING in meanings:
-        table.running = table.grid.subset(meaning == RUNNING for meaning in meanings)
     gone = table.grid.subset(meaning == SKIP for meaning in meanings)
     if gone.rows and reason:
         key = next(iter(table.having(*table.kind.required[:1])), None)

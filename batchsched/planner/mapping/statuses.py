@@ -37,7 +37,7 @@ def status_meaning(text: str) -> str | None:
 def propose_running_columns(table: TableMap, furnaces: Collection[str]) -> None:
     """Propose the columns that say in which furnace a running lot is, since when and until when."""
     statuses = [table.profile(column) for column in table.every]
-    status = next((each for each in statuses if _is_the_status(each) and not each.has_dates), None)
+    status = next((each for each in statuses if is_the_status(each) and not each.has_dates), None)
     if status is None:
         return
     meanings = {cell: status_meaning(cell_text(cell)) for cell in ("", *status.distinct)}
@@ -72,7 +72,7 @@ def _may_name_furnaces(table: TableMap, running: list[bool]) -> bool:
     return any(running) and any(profile.hints("machine") for profile in map(table.profile, table.every))
 
 
-def _is_the_status(profile: Profile) -> bool:
+def is_the_status(profile: Profile) -> bool:
     """Whether the column says where each lot stands, and not its payment or the step before."""
     if profile.hints("elsewhere", "onward", "money", "remark") or len(profile.distinct) > MOST_STATUSES:
         return False
@@ -110,7 +110,7 @@ def _propose_filter(table: TableMap, profile: Profile, counts: Counter[str], tes
     if not kept and profile.hints("status"):
         kept = [text for text, _ in counts.most_common() if not _is_stopped(text)][:1]
     apart = [text for text in counts if text not in kept]
-    is_a_status, is_a_hold = _is_the_status(profile), test is _is_clear and profile.hints("held")
+    is_a_status, is_a_hold = is_the_status(profile), test is _is_clear and profile.hints("held")
     if not apart and not (table.kind is LOTS and (is_a_status or is_a_hold or test is _is_yes)):
         return
     is_located = table.kind is LOTS and bool(table.having("running_on", "machines"))
@@ -140,7 +140,7 @@ def _propose_filter(table: TableMap, profile: Profile, counts: Counter[str], tes
 def _filtering(table: TableMap, profile: Profile, kept: list[str]) -> Choice:
     meanings = {table.qualified(profile.column): table.filters[profile.column.index]}
     flags = table.keeping(profile.column, kept).flags
-    return Choice(FILTER, flags, f"to keep just the rows with {some(kept, 3)}", {"filters": meanings})
+    return Choice(FILTER, flags, f"to plan just the rows with {some(kept, 3)}", {"filters": meanings})
 
 
 def _row_test(table: TableMap, profile: Profile, texts: set[str]) -> RowTest | None:
@@ -173,7 +173,7 @@ def _row_test(table: TableMap, profile: Profile, texts: set[str]) -> RowTest | N
         return _is_clear if negated else _is_yes
     if table.kind is FURNACES:
         return None if flags else lambda text: not says(text, "down")
-    if _is_the_status(profile) and len(texts) > 1:
+    if is_the_status(profile) and len(texts) > 1:
         going = [*(["yes"] if flags else []), *(["coming"] if table.having("release") else [])]
         return lambda text: status_meaning(text) == KEEP or any(says(text, key) for key in going)
     if profile.hints("status"):

@@ -86,7 +86,13 @@ def read_tables(source: Any, given: Mapping[str, Any]) -> Queue:
     """Read a queue from a path or a DataFrame. `given` has the reading options by name, as the user gave them."""
     settings, shop = settings_of(given), given.get("shop")
     shop_name = "" if shop is None else "a shop file given as --shop" if isinstance(shop, Mapping) else str(shop)
-    found = survey(source, settings, shop_name)
+    from_shop = {flag_of(name): f"{shop_name}: {name}" for name in settings if name not in given}
+    try:
+        found = survey(source, settings, shop_name)
+    except InputError as error:
+        raise replace(error, place=from_shop.get(error.place, error.place)) from None
+    found.faults = [replace(each, place=from_shop.get(each.place, each.place)) for each in found.faults]
+    found.questions = [replace(each, place=from_shop.get(each.place, each.place)) for each in found.questions]
     # Under the standard headers, a column that nothing speaks against only gets a warning.
     slight = [each for each in found.questions if each.is_slight and found.map.lots.has_standard_headers]
     if len(slight) < len(found.questions):

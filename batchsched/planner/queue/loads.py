@@ -84,7 +84,8 @@ class LoadReader:
         for limit in self._limits:
             self._check(limit)
         if self._size:
-            note(f"{lots.spelled('size')} is each lot's size ({self.aside}).")
+            aside = "" if lots.map.is_given("size") else f" ({self.aside})"
+            note(f"{lots.spelled('size')} is each lot's size{aside}.")
         self.sizes: list[Any] = self._size.values if self._size else [1] * len(lots.grid.rows)
 
     @property

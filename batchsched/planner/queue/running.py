@@ -12,7 +12,7 @@ from batchsched.planner.messages import caution, note, some
 from batchsched.planner.queue.machines import Furnace
 from batchsched.planner.queue.recipes import durations
 from batchsched.planner.queue.table import Table
-from batchsched.planner.vocabulary import name_key
+from batchsched.planner.vocabulary import folded, name_key
 
 
 def furnaces_in_use(running: Table) -> list[str]:
@@ -25,14 +25,21 @@ def occupy_furnaces(
     running: Table, recipes: list[Table], furnaces: list[Furnace], families: Collection[str], timeline: Timeline
 ) -> None:
     """Make each furnace free only when its running lots end, with their recipe as its last."""
-    by_name = {name_key(furnace.name): furnace for furnace in furnaces}
+    # A name that differs in a sign, as IQ2 does from IQ-2, counts unless a furnace has just that name.
+    by_name = {key(furnace.name): furnace for key in (folded, name_key) for furnace in furnaces}
     ids, names = (joined_names(running.grid, running.columns[name]) for name in ("job", "family"))
-    homes = [by_name.get(name_key(name)) for name in furnaces_in_use(running)]
-    if elsewhere := [id for id, furnace in zip(ids, homes, strict=True) if furnace is None]:
-        caution(
-            f"{running.grid.place}: {len(elsewhere):,} running lot(s) are left out, and block no furnace, since no "
-            f"column puts them in one of these: {some(elsewhere)}."
-        )
+    places = furnaces_in_use(running)
+    homes = [by_name.get(name_key(name)) or by_name.get(folded(name)) for name in places]
+    elsewhere: dict[str, list[str]] = {}
+    for at, (id, place, furnace) in enumerate(zip(ids, places, homes, strict=True)):
+        if not place and "running_on" in running.columns and not running.options.only:
+            running.fault(at, "running_on", InputError("is blank for a running lot", remedy="fill in its furnace"))
+        elif furnace is None:
+            elsewhere.setdefault(place, []).append(id)
+    if elsewhere:
+        lost, named = [id for found in elsewhere.values() for id in found], list(filter(None, elsewhere))
+        reason = f"{some(named)} is none of the furnaces" if named else "no column says which they are in"
+        caution(f"{running.grid.place}: the running lots {some(lost)} block no furnace, since {reason}.")
     inside = Table(running.map, running.options, running.grid.subset(homes))
     inside.reader = running.reader.reading(inside.grid)
     rows = [(id, name, furnace) for id, name, furnace in zip(ids, names, homes, strict=True) if furnace]

@@ -14,7 +14,9 @@ from batchsched.formats.text import read_text
 from batchsched.formats.yaml_text import YamlDocument
 from batchsched.planner.cells.files import table_path
 from batchsched.planner.cells.frames import is_frame
+from batchsched.planner.columns.kinds import KINDS
 from batchsched.planner.options import OPTIONS, SECTIONS, UNDECIDED, ReadingOptions, pairs_of, texts_of
+from batchsched.planner.vocabulary import meaning
 
 FORMAT = 1
 # `format` is the file's own version, and a start holds for one day only.
@@ -54,7 +56,7 @@ def _checked(data: dict[str, Any], place_of: Callable[[str], str]) -> Settings:
         if key == "start":
             faults.append(InputError("changes every day", place=place_of(key), remedy="delete it, and give --start"))
         elif key not in KEYS:
-            faults.append(InputError("is not a key", place=place_of(key), remedy=suggestion(key, KEYS)))
+            faults.append(InputError("is not a key", place=place_of(key), remedy=suggestion(_key_meant(key), KEYS)))
         else:
             try:
                 ReadingOptions.checked({key: value}, place_of)
@@ -62,6 +64,12 @@ def _checked(data: dict[str, Any], place_of: Callable[[str], str]) -> Settings:
                 faults.append(error)
     refuse(faults)
     return settings
+
+
+def _key_meant(key: str) -> str:
+    """The key for a table that is called by its name, such as `machines` for "furnaces"."""
+    options = {kind.name: kind.option.removeprefix("--") for kind in KINDS}
+    return options.get(meaning("sheets", str(key)) or "", key)
 
 
 def settings_of(given: Mapping[str, Any]) -> Settings:

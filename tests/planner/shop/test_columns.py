@@ -84,3 +84,21 @@ def test_the_columns_of_another_table():
     more = "machines: f.csv\ntables:\n  furnaces: {Who: machine, Holds: capacity"
     assert read(lots(), shop(more + ", Max Load: carry}")).machines[0].capacity == 2
     assert "under `tables: furnaces:`" in refusal(lots(), shop(more + "}"))
+
+
+def test_a_filter_whose_column_is_only_carried():
+    found = queue(lots({"State": "W|H|W|W"}), shop("  State: carry\nfilters: {State: {W: keep, H: skip}}"))
+    assert len(found.instance.jobs) == 4 and "Rows with 'H' count" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("  Colour: recipe", "write `family`"),
+        ("  Colour: carry\nfurnaces: 2", "did you mean 'machines'"),
+        ("  Colour: carry\nmachines: F1 F2", "shop.yaml: machines: 'F1 F2' is not a number, file or sheet; put commas"),
+        ("  Colour: carry\nsetup: soon", "shop.yaml: setup: 'soon'"),
+    ],
+)
+def test_slips_in_the_file(more, words):
+    assert words in refusal(lots({"Colour": "red"}), shop(more))
