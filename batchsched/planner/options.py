@@ -153,7 +153,8 @@ def _headers_by_field(pairs: dict[str, list[str]]) -> dict[str, str]:
     for name, texts in pairs.items():
         # Recipe+Temp and Recipe+Gas, each the answer to a question of its own, make Recipe+Temp+Gas.
         parts = [text.split("+") for text in dict.fromkeys(texts)]
-        if len(parts) == 1 or (len({each[0] for each in parts}) == 1 and min(map(len, parts)) > 1):
+        is_extended = len({each[0] for each in parts}) == 1 and min(map(len, parts)) > 1
+        if len(parts) == 1 or is_extended or name == "time_after":
             pairs[name] = ["+".join(dict.fromkeys(chain(*parts))) if len(parts) > 1 else texts[0]]
     headers = _one_value_each(pairs)
     for name in headers:
@@ -262,12 +263,14 @@ class ReadingOptions:
     )
     durations: str | None = _option("h:mm|mm:ss", "what a duration such as 45:00 means.", _duration_style)
     decimal: str | None = _option("MARK", "point or comma, if the numbers do not show it.", _decimal_mark)
-    encoding: str | None = _option("NAME", "its code page, such as cp949, if it is not Unicode.")
+    encoding: str | None = _option("NAME", "its code page, such as cp949, if it is not Unicode.", str)
 
     columns: dict[str, str] | None = _section(_words_by_name)
     filters: dict[str, dict[str, str]] | None = _section(partial(_sections_by_name, choices=(KEEP, SKIP, RUNNING)))
     tables: dict[str, dict[str, str]] | None = _section(_sections_by_name)
     sheets: dict[str, str] | None = _section(partial(_words_by_name, choices=SHEET_ROLES))
+
+    watch: tuple[str, ...] | None = _section(texts_of)
 
     # The options that a shop file leaves undecided.
     undecided: tuple[str, ...] = ()

@@ -8,7 +8,7 @@ import pytest
 import typer
 import yaml
 
-from tests.planner.exports import START, each, lots, read, table, workbook, written
+from tests.planner.exports import START, each, lots, read, refusal, table, workbook, written
 
 EXPORT = {
     "Work Order": "WO-101|WO-102|WO-103|WO-104|WO-105|WO-106",
@@ -25,11 +25,13 @@ def shop(name="shop.yaml"):
 
 
 def test_the_file_plans_this_export_and_the_next(cli):
-    run = cli("init", table(EXPORT), "--yes", "--machines", "2", "--capacity", "4", "--setup", "45min")
+    run = cli(
+        "init", table(EXPORT), "--start", START, "--yes", "--machines", "2", "--capacity", "4", "--setup", "45min"
+    )
     assert run.code == 0 and "C350, C250" in run.out
     roles = dict(zip(EXPORT, ("job", "carry", "family", "processing_time", "due"), strict=True))
     rest = {"machines": 2, "capacity": 4, "setup": "45min", "due_time": "00:00", "dates": "mdy"}
-    assert shop() == {"format": 1, "columns": roles} | rest
+    assert shop() == {"format": 1, "columns": roles, "watch": ["Description"]} | rest
     assert cli("solve", "q.csv", *DAY).code == 0
     # By itself, this export would not show its order of day and month.
     assert read(table(EXPORT | {"Need Date": "4/5/2026"}), "--shop shop.yaml").jobs[0].due == 34 * 1440 - 360
@@ -114,3 +116,35 @@ def test_a_capacity_with_its_measure_tells_the_size(cli, monkeypatch):
     run = cli("init", table(EXPORT | {"Pcs": "300", "Load kg": "200"}), "--start", START)
     assert "no single column is in lb" in run.out
     assert (shop()["capacity"], shop()["columns"]["Pcs"], shop()["columns"]["Load kg"]) == (900, "size", "carry")
+
+
+@pytest.mark.parametrize(
+    ("title", "today", "tomorrow"),
+    [
+        ("Temp", "850|850|850|600", "850|650|850|600"),
+        ("Comment", "", "|ON HOLD - see QA||"),
+        ("Cool Down (min)", "", "30"),
+        ("Dedicated Furnace", "", "F2|||"),
+        ("Mould No", "M1|M2|M3|M4", "M1|M1|M3|M4"),
+        ("Pallets", "1", "1|4|3|2"),
+        ("Actual Start", "", "|2026-03-02 05:00||"),
+    ],
+)
+def test_a_column_that_limits_nothing_today_is_watched(cli, title, today, tomorrow):
+    cli("init", lots({"Status": "WAIT", title: today}), "--machines", "F1,F2", "--start", START)
+    assert title in shop()["watch"] and len(read("q.csv", "--shop shop.yaml").jobs) == 4
+    file = lots({"Status": "WAIT", title: tomorrow})
+    assert "take it off `watch`" in refusal(file, "--shop shop.yaml")
+    written(Path("shop.yaml").read_text().replace("watch:", "# watch:"), "shop.yaml")
+    assert len(read(file, "--shop shop.yaml").jobs) == 4
+
+
+def test_a_table_that_has_gone(cli):
+    cli("init", workbook({"Lots": lots(), "Furnaces": [["Furnace"], ["F1"], ["F2"]]}))
+    assert "lists a table of furnaces, and there is none" in refusal(workbook({"Lots": lots()}), "--shop shop.yaml")
+    assert len(read("q.xlsx", "--shop shop.yaml --machines 3").machines) == 3
+
+
+def test_an_order_of_day_and_month_that_only_a_made_up_start_tells_is_not_kept(cli):
+    cli("init", lots({"Due Date": "3/4/2020|3/5/2020|3/6/2020|3/6/2020"}))
+    assert "dates" not in shop()

@@ -101,3 +101,18 @@ def test_each_status_that_is_left_out_is_named_with_its_lots():
 
 def test_a_great_capacity_that_is_made_to_count_lots():
     assert "900 lots" in queue(lots({"Batch Size": "900", "Load kg": "300"}), '--ignore "Load kg"').warnings[0]
+
+
+def test_without_a_status_a_lot_that_has_started_is_running():
+    instance = read(lots({"Furnace": "F1|||", "Actual Start": "2026-03-02 05:00|||"}), "--machines F1,F2")
+    assert (len(instance.jobs), instance.machines[0].available) == (3, 180)
+
+
+def test_a_running_lot_began_at_the_last_such_time_of_day():
+    file = lots(RUNNING | {"Time In": "23:30|23:30||", "Process Time (min)": "600"})
+    assert settled(file, "--dates clock", "--machines F1,F2").machines[0].available == 210
+
+
+def test_a_waiting_lot_with_a_furnace_where_running_lots_have_theirs():
+    found = queue(lots(RUNNING | {"Oven": "F1|F1|F2|"}), "--machines F1,F2 --column running_on=Oven")
+    assert "may go to any furnace" in found.warnings[0]

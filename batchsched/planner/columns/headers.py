@@ -56,6 +56,8 @@ def split_title(title: str) -> tuple[str, str]:
 def measure_in(title: str) -> str | None:
     """What the title says that its numbers count or weigh, such as wafers or kg."""
     found = meaning("measures", split_title(title)[1]) or meaning("measures", title)
+    if rate := re.match(r"(.+?)\s*(?:/|\bper\b)", title[:200]):
+        found = found or meaning("measures", (tokens(rate[1]) or ("",))[-1])  # "Kg/Pc" is in kg
     if area := _AREA.search(unicodedata.normalize("NFKC", title[:200])):
         found = found or meaning("measures", area[0])
     # In "Lot Size", "Lot" says whose size it is and not what it counts. A single letter counts only in a bracket.

@@ -1,5 +1,6 @@
 """Proposes roles for the columns that are still open in the table of furnaces."""
 
+import math
 import re
 from collections.abc import Collection
 
@@ -9,6 +10,8 @@ from batchsched.planner.mapping.unplannable import SECOND_LIMIT, ask_about_unpla
 from batchsched.planner.messages import some
 from batchsched.planner.vocabulary import folded, name_key, says, tokens
 
+# No lot is taken to end later than this after the last due date.
+LATEST_SECONDS = 30 * 86400
 _HOURS = re.compile(r":\d\d\s*[-–—~～]\s*\d\d?:")
 
 
@@ -32,6 +35,8 @@ def propose_for_furnaces(
     table: TableMap, calendar: TrialCalendar, others: list[TableMap], families: Collection[str]
 ) -> None:
     """Ask about each open column that may limit a furnace. `others` are the tables of lots and of recipes."""
+    due = others[0].holder("due")
+    horizon = max(filter(None, due.offsets(calendar) if due else ()), default=math.inf) + LATEST_SECONDS
     for profile in table.open():
         ask_about_unplannable(profile, table)
         is_past = profile.hints("elsewhere") and not profile.hints("recipe") and not profile.has_dates
@@ -42,7 +47,7 @@ def propose_for_furnaces(
         if profile.says_something and table.is_open(profile):
             _kind(profile, table, others, families)
         if profile.says_something and table.is_open(profile):
-            _state(profile, table, calendar)
+            _state(profile, table, calendar, horizon)
 
 
 def _recipes(profile: Profile, table: TableMap, families: Collection[str]) -> None:
@@ -77,8 +82,11 @@ def _kind(profile: Profile, table: TableMap, others: list[TableMap], families: C
         table.ask(profile, "differs between furnaces, so add a column Recipes with what each can run", *choices)
 
 
-def _state(profile: Profile, table: TableMap, calendar: TrialCalendar) -> None:
-    """Ask about a column that may say when a furnace can run, or how much it holds."""
+def _state(profile: Profile, table: TableMap, calendar: TrialCalendar, horizon: float) -> None:
+    """Ask about a column that may say when a furnace can run, or how much it holds.
+
+    A date after the `horizon`, such as that of the next calibration, does not touch the plan.
+    """
     field = profile.field
     holder = table.holder(field) if field in ("capacity", "families", "status") else None
     if holder and holder.cells != profile.cells:
@@ -93,7 +101,9 @@ def _state(profile: Profile, table: TableMap, calendar: TrialCalendar) -> None:
     elif not profile.has_digits:
         return
     elif profile.has_dates or profile.has_clocks or field == "available" or profile.hints("stop"):
-        if not profile.has_dates or any(offset and offset > 0 for offset in profile.offsets(calendar)):
+        # A furnace may well be out of use for longer than that.
+        horizon = horizon if profile.hints("due", "onward") else math.inf
+        if not profile.has_dates or any(0 < each < horizon for each in filter(None, profile.offsets(calendar))):
             free = table.choice(profile, "available", "if it is free then")
             stops = table.choice(profile, "down_from", "if it stops then")
             table.ask(profile, "may say when a furnace cannot run", free, stops)

@@ -7,10 +7,10 @@ from batchsched.errors import InputError, located, refuse, shown, suggestion
 from batchsched.planner.columns.headers import Column, joined, titled
 from batchsched.planner.columns.kinds import KINDS, POINT_FIELDS
 from batchsched.planner.mapping.questions import Choice, Question
-from batchsched.planner.mapping.roles import CARRY, FACTOR, PART, TIME, UNIT, check_role, split_role
+from batchsched.planner.mapping.roles import CARRY, FACTOR, FILTER, PART, TIME, UNIT, check_role, split_role
 from batchsched.planner.mapping.sheets import role_of
 from batchsched.planner.mapping.table_map import TableMap
-from batchsched.planner.options import UNDECIDED, ReadingOptions
+from batchsched.planner.options import KEEP, UNDECIDED, ReadingOptions
 from batchsched.planner.vocabulary import folded
 
 
@@ -62,12 +62,15 @@ class GivenRoles:
             with located(f"{': '.join(table.section)}: {key}"):
                 check_role(role, table.kind)
             if column := column_keyed(key, table, self._section(table) or {}):
-                if role != UNDECIDED:
+                if role != UNDECIDED and not (role == CARRY and self._is_watched(table, column)):
                     table.roles[column.index] = role
             elif role not in self._options.column:
                 remedy = f"put it back into the export; or rename or delete its line in {self._shop}"
                 doubt = f"has no column {shown(key)}, which the shop file lists as {role}"
                 self._missing.append(Question((*table.section, key), table.grid.place, doubt, remedy=remedy))
+
+    def _is_watched(self, table: TableMap, column: Column) -> bool:
+        return any(column in columns_meant(text, table) for text in self._options.watch or ())
 
     def unsettled(self, table: TableMap) -> Iterator[Question]:
         """A question for each column that a binding section lacks or leaves undecided, with what is proposed."""
@@ -78,18 +81,35 @@ class GivenRoles:
         filtered = {column.index for text in self._options.only for column in columns_meant(text, table)}
         for column in (column for column in table.every if column.index not in table.given | filtered):
             state = "is still undecided" if column.index in listed else "is not in the shop file"
-            if question := table.questions.get(column.index):
+            question, role = table.questions.get(column.index), table.roles.get(column.index, CARRY)
+            if column.index in listed and self._is_watched(table, column):
+                if question and question.is_slight:
+                    yield question
+                    continue
+                if role == CARRY or _keeps_every_row(table, column):
+                    table.roles[column.index] = CARRY
+                    continue
+                state = "is carried and watched; take it off `watch` if it never limits the plan. Today it matters"
+            if question:
                 yield replace(question, doubt=f"{state}, and {question.doubt}", is_slight=False)
             else:
                 key = (*table.section, table.keys[column.index])
-                role = table.roles.get(column.index, CARRY)
                 choice = Choice(role, when="if it does not limit the plan" if role == CARRY else "")
                 yield Question(key, table.place(column), state, (choice,))
         yield from (question for index, question in table.questions.items() if index in table.given)
 
-    def missing(self) -> list[Question]:
-        """A question for each column that the shop file lists and the export lacks."""
-        return self._missing if self._is_binding else []
+    def missing(self, tables: list[TableMap]) -> list[Question]:
+        """A question for each column and each table that the shop file lists and the export lacks."""
+        found, options = {table.section[-1] for table in tables}, self._options
+        # An option that gives a count or a time takes the place of its table.
+        replaced = {kind.name for kind in KINDS if getattr(options, kind.option.removeprefix("--")) is not None}
+        remedy = f"put it back into the export, or delete its section under `tables` in {self._shop}"
+        gone = [
+            Question(("tables", name), self._shop, f"lists a table of {name}, and there is none", remedy=remedy)
+            for name in options.tables or ()
+            if name not in found | replaced
+        ]
+        return [*self._missing, *gone] if self._is_binding else []
 
     def check_options(self, titles: Mapping[str, int]) -> None:
         problems = [self._unfound(name, titles) for name in self._options.column if name not in self._named]
@@ -106,6 +126,13 @@ class GivenRoles:
             return InputError(f"there is no column {shown(title)}", place=place, remedy=suggestion(title, titles))
         kinds = " or ".join(kind.name for kind in KINDS if name in kind.names)
         return InputError(f"is in no table of {kinds}", place=place, value=shown(title), remedy="move it there")
+
+
+def _keeps_every_row(table: TableMap, column: Column) -> bool:
+    """Whether the column is proposed as a filter that leaves nothing out today."""
+    meanings = table.filters.get(column.index, {})
+    texts = table.profile_in(table.whole, column).texts
+    return table.roles[column.index] == FILTER and all(meanings.get(text) == KEEP for text in texts)
 
 
 def column_keyed(key: str, table: TableMap, keys: Mapping[str, object]) -> Column | None:
@@ -140,6 +167,9 @@ def _contradictions(table: TableMap) -> Iterator[InputError]:
     for column in table.every:
         role = table.roles.get(column.index, "")
         joining, target = split_role(role)
+        if joining in (PART, FACTOR) and not table.having(target):
+            remedy = f"give one column the role `{target}`"
+            yield InputError("has nothing to join", place=f"{place}: {column.title}", value=shown(role), remedy=remedy)
         if joining in (TIME, UNIT) and column_keyed(target, table, {}) in (None, column):
             remedy = suggestion(target, table.keys.values())
             yield InputError(

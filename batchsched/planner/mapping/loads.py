@@ -116,19 +116,28 @@ def _plainly_fills(profiles: list[Profile], limits: list[Capacity], lots: TableM
     fitting = [
         profile
         for profile in profiles
-        if profile.amounts[-1] <= most <= _median(profile) * MOST_LOTS_OF_A_SIZE and not profile.hints("each")
+        if profile.amounts[-1] <= most <= _median(profile) * MOST_LOTS_OF_A_SIZE and not _is_of_one_piece(profile)
         if "" not in profile.cells and (most > MOST_LOTS or not _is_light(profile))
-        if all(not limit.measure or agree(profile.measure, limit.measure) for limit in limits)
+        if all(_may_count(limit, profile) for limit in limits)
     ]
     # Furnaces are rated in mass, room or carriers far more often than in pieces.
     rated = [profile for profile in fitting if _takes_room(profile) and not _may_be_an_urgency(profile, lots)]
     if rated:
         fullest, *others = sorted(rated, key=_median, reverse=True)
         return fullest if all(2 * _median(other) < _median(fullest) for other in others) else None
-    if len(fitting) != 1:
+    if len(fitting) != 1 or any(map(_is_of_one_piece, profiles)):
         return None
     is_a_count = _is_a_quantity(fitting[0]) and not _is_weight(fitting[0], lots) and most > MOST_LOTS
     return fitting[0] if is_a_count or most > GREATEST_WEIGHT else None
+
+
+def _may_count(limit: Capacity, profile: Profile) -> bool:
+    is_in_slots = limit.measure == "slots" and profile.hints("carrier")
+    return not limit.measure or is_in_slots or agree(profile.measure, limit.measure)
+
+
+def _is_of_one_piece(profile: Profile) -> bool:
+    return profile.hints("each") or bool(re.search(r"(?i)(/|\bper )\s*(pc|pce|ea|stk|st)\b", profile.title))
 
 
 def _is_light(profile: Profile) -> bool:
@@ -238,7 +247,7 @@ def _is_sure(profile: Profile, measured: Capacity | None, limits: list[Capacity]
         word.isascii() and len(word) <= LONGEST_PLAIN_WORD and not meaning("measures", word) for word in others
     )
     is_vague = profile.hints("vague") and not profile.measure
-    if is_qualified or is_vague or not _is_a_quantity(profile) or profile.hints("each"):
+    if is_qualified or is_vague or not _is_a_quantity(profile) or _is_of_one_piece(profile):
         return False
     if measured:
         return agree(profile.measure, measured.measure) or (profile.measure is None and not is_bulk(measured.measure))
@@ -248,7 +257,7 @@ def _is_sure(profile: Profile, measured: Capacity | None, limits: list[Capacity]
 
 def _ask_about_size(lots: TableMap, profile: Profile, limit: str, is_slight: bool = False) -> None:
     choices = [lots.choice(profile, "size", "if it is")]
-    if profile.hints("each") and is_bulk(profile.measure):
+    if _is_of_one_piece(profile) and is_bulk(profile.measure):
         profiles = (lots.profile(column) for column in lots.every)
         if pieces := next((each for each in profiles if each is not profile and each.hints("quantity")), None):
             flags = naming("size", pieces.column, profile.column, sign="*")

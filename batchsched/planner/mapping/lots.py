@@ -26,8 +26,24 @@ from batchsched.planner.mapping.unplannable import TOOLING, ask_about_unplannabl
 from batchsched.planner.messages import note, some, typed
 from batchsched.planner.vocabulary import meaning, mentions, name_key, says
 
-LIMITING = ("quantity", "capacity", "status", "machine", "release", "due", "expiry", "extra", "apart")
+LIMITING = (
+    "quantity",
+    "capacity",
+    "status",
+    "machine",
+    "release",
+    "due",
+    "expiry",
+    "extra",
+    "apart",
+    "held",
+    "cleared",
+    "group",
+    "stop",
+    "link",
+)
 MOST_SINGLE_FURNACES = 8
+_TEMPERATURE = re.compile(r"[1-9]\d{1,3} ?(°\s?[CF]?|℃)|[1-9]\d{2,3} ?[CF]")
 RULE_FIELDS = {*RECIPE_FIELDS, "latest_start"} - {"family", "processing_time"}
 
 
@@ -80,7 +96,12 @@ class OtherColumns:
             return True
         if profile.hints("remark", "money", "elsewhere", "onward"):
             return False
-        return profile.hints("binding") or all(text in self._furnaces and not text.isdigit() for text in profile.texts)
+        is_physical = profile.hints("temperature", "tooling") or (profile.hints("extra") and bool(profile.unit))
+        return (
+            profile.hints("binding")
+            or is_physical
+            or all(text in self._furnaces and not text.isdigit() for text in profile.texts)
+        )
 
     def _unnamed_ticks(self) -> None:
         """Ask about columns of ticks with titles such as F1 and F2, where --machines gave only a count."""
@@ -142,6 +163,7 @@ class OtherColumns:
         if table.kind is not LOTS or not table.having("family"):
             return
         is_a_condition = profile.hints("apart") or any(says(text, "apart") for text in profile.texts)
+        is_a_condition = is_a_condition or all(map(_TEMPERATURE.fullmatch, profile.texts))
         if is_a_condition and profile.varies_within(self._rows.recipes):
             joining = table.choice(profile, f"{PART} family", "to keep them apart")
             table.ask(profile, "differs within a recipe, so those lots may not share a batch", joining)

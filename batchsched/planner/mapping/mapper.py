@@ -38,7 +38,7 @@ from batchsched.planner.mapping.roles import CARRY, TIME, UNIT, split_role
 from batchsched.planner.mapping.selection import RowSelection, drop_lots_without
 from batchsched.planner.mapping.sheets import is_a_list_of_setups, setup_header_score
 from batchsched.planner.mapping.sources import Sources
-from batchsched.planner.mapping.statuses import propose_filters, propose_running_columns
+from batchsched.planner.mapping.statuses import propose_filters, propose_running_columns, warn_of_assigned_furnaces
 from batchsched.planner.mapping.table_map import TableMap
 from batchsched.planner.mapping.times import RowTimes
 from batchsched.planner.mapping.unplannable import ask_about_movable_stops, ask_about_repeated_lots
@@ -104,6 +104,7 @@ class Mapper:
         names = self._furnace_names(furnaces, [lots, *recipes])
         propose_running_columns(lots, names)
         self._select_rows(lots, names)
+        warn_of_assigned_furnaces(lots, names)
         for table in recipes:
             table.grid = queued_rows(table, _families(lots))
             self._select_rows(table, names)
@@ -114,7 +115,11 @@ class Mapper:
         self._propose_the_rest(found, names)
 
         job = lots.holder("job")
-        found.questions = [*self._missing, *self._given.missing(), *self._sources.unread(job.cells if job else ())]
+        found.questions = [
+            *self._missing,
+            *self._given.missing(found.every_table),
+            *self._sources.unread(job.cells if job else ()),
+        ]
         for table in found.every_table:
             found.questions += self._given.unsettled(table)
             table.roles = {

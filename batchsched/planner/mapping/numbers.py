@@ -14,11 +14,10 @@ from batchsched.planner.mapping.unplannable import SECOND_LIMIT
 EXPLAINING = (
     *HARMLESS,
     *("lot", "identifier", "numbering", "line", "step", "recipe", "program", "status", "held", "sort", "address"),
-    *("apart", "property", "machine", "group", "date", "week", "due", "waiting", "waited", "remaining", "labour"),
+    *("apart", "property", "machine", "group", "date", "week", "due", "waiting", "waited", "labour"),
 )
 # A number of this size that follows from the recipe is a setting, such as a temperature.
 LEAST_SETTING = 50
-SHORTEST_CODE = 4
 
 
 def ask_if_unexplained(profile: Profile, table: TableMap, recipes: Sequence[Any]) -> None:
@@ -27,7 +26,8 @@ def ask_if_unexplained(profile: Profile, table: TableMap, recipes: Sequence[Any]
         return
     is_used_up = profile.hints("resource") and not profile.hints("numbering", "identifier", "money", "apart")
     is_carried_on = profile.measure in CARRIERS or profile.hints("carrier")
-    if not is_used_up and not (is_carried_on and table.having("size")) and _is_explained(profile, table, recipes):
+    is_counted = (is_carried_on and table.having("size")) or (profile.hints("repeats") and not profile.is_yes_or_no)
+    if not is_used_up and not is_counted and _is_explained(profile, table, recipes):
         return
     if profile.unit:
         ask_about_length(profile, table, "is a duration that nothing explains", is_slight=True)
@@ -46,8 +46,10 @@ def _is_explained(profile: Profile, table: TableMap, recipes: Sequence[Any]) -> 
     if not amounts or table.kind is not LOTS:
         return not profile.unit and amounts[:1] >= [LEAST_SETTING]
     are_digits = all(text.isdigit() for text in profile.texts)
+    # Round numbers of four digits may be temperatures.
+    shortest_code = 5 if all(amount % 5 == 0 for amount in amounts) else 4
     is_a_code = any(text[0] == "0" and len(text) > 1 for text in profile.texts) or (
-        len({len(text) for text in profile.texts}) == 1 and len(profile.texts[0]) >= SHORTEST_CODE
+        len({len(text) for text in profile.texts}) == 1 and len(profile.texts[0]) >= shortest_code
     )
     is_constant = len(profile.distinct) == 1 and len(amounts) > 2 and not profile.unit
     is_a_setting = amounts[0] >= LEAST_SETTING and not profile.unit and not profile.varies_within(recipes)

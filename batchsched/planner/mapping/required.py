@@ -8,6 +8,8 @@ unknown language can still be read. The column with the most points gets the fie
 from collections import Counter
 from collections.abc import Callable, Collection
 from datetime import datetime, time
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from batchsched.planner.cells.grid import cell_text
@@ -16,7 +18,7 @@ from batchsched.planner.mapping.profile import Profile
 from batchsched.planner.mapping.roles import PART
 from batchsched.planner.mapping.table_map import TableMap
 from batchsched.planner.messages import some
-from batchsched.planner.vocabulary import name_key
+from batchsched.planner.vocabulary import name_key, tokens
 
 ENOUGH = 3
 # A header that is one of the vocabulary's names for the field, in full, has these points less its rank.
@@ -27,7 +29,7 @@ RECIPE_WORD = 4.5
 CLOSE = 1
 # Fewer repeated rows than this may fix the time by chance.
 TELLING_REPEATS = 3
-SAMPLE_ROWS = 2000
+SAMPLE_ROWS, MOST_REPEATING = 2000, 30
 IMPOSSIBLE = -100.0
 
 Points = Callable[[Profile], float]
@@ -44,6 +46,12 @@ class RequiredColumns:
         usual = sorted(widths)[len(widths) // 2] if widths else 0
         sample = table.grid.subset(3 * width >= 2 * usual for width in widths)
         self._profiles = {column.index: table.profile_in(sample, column) for column in table.every}
+
+    @cached_property
+    def _repeating(self) -> list[Profile]:
+        """The first columns of text whose values repeat, any of which may be the recipe."""
+        profiles = (each for each in self._profiles.values() if not self._is_unique(each) and not each.is_numeric)
+        return list(islice(profiles, MOST_REPEATING))
 
     def propose_for_lots(self, needs_time: bool, needs_due: bool) -> None:
         """A field that a table or an option stands in for is not needed, and goes only to a column named for it."""
@@ -98,7 +106,11 @@ class RequiredColumns:
             is_a_part = name == "processing_time" and rival.hints("extra", "phase")
             if value >= enough and most - value < CLOSE and rival.cells != best.cells and not is_a_part:
                 rival = table.profile(rival.column)
-                table.ask(rival, f"could be the {name} as well as {some([best.title])}", table.choice(rival, name))
+                choices = [table.choice(rival, name)]
+                if name == "processing_time":
+                    choices += [table.choice(rival, f"{PART} {name}", "if the two add up")]
+                    choices += [table.choice(rival, "time_after", "if it comes after unloading")]
+                table.ask(rival, f"could be the {name} as well as {some([best.title])}", *choices)
 
     def _named(self, profile: Profile, name: str) -> float:
         """The points for a header that is one of the field's names in full."""
@@ -120,7 +132,7 @@ class RequiredColumns:
             return IMPOSSIBLE
         if profile.hints("waiting", "waited", "expiry", "remaining", "elsewhere", "onward", "money", "labour"):
             return IMPOSSIBLE
-        is_fixed = any(self._fixes(other, profile) for other in self._profiles.values() if not other.is_numeric)
+        is_fixed = any(self._fixes(other, profile) for other in self._repeating)
         if not profile.unit and not profile.hints("length", "clock"):
             is_explained = profile.hints("apart", "property", "harmless", "quantity", "lot", "recipe", "identifier")
             return IMPOSSIBLE if is_explained else ENOUGH * is_fixed
@@ -226,7 +238,8 @@ class RequiredColumns:
         if profile.hints("elsewhere", "onward", "status") or (profile.hints("remark") and not profile.has_codes):
             return 1.5 * profile.hints("program") - 1
         if profile.hints("program") or (named and profile.hints("recipe")):
-            return RECIPE_WORD + 0.5 * bool(named) + 1.0 * profile.hints("heating", "own_recipe")
+            is_qualified = profile.hints("own_recipe") or (profile.hints("heating") and len(tokens(profile.title)) > 1)
+            return RECIPE_WORD + 0.25 * max(named - NAMED + 3, 0) + 1.0 * is_qualified
         if named or profile.hints("recipe", "apart", "heating"):
             return ENOUGH + 0.25 * bool(named)
         return -2.0 * profile.hints("harmless", "lot", "group", "machine", "money", "quantity")
@@ -255,11 +268,20 @@ class RequiredColumns:
             if self._profiles[column.index].field == "family":
                 table.chosen["family"] = column
         ranked = [] if table.having("family") else self._ranked(self._family_points)
-        # By its values alone, a column cannot displace one that is named as a recipe.
-        if any(self._named(profile, "family") and not self._is_unique(profile) for _, profile in ranked):
-            ranked = [(value, profile) for value, profile in ranked if self._family_words(profile) >= ENOUGH]
+        if usual := max((each for _, each in ranked), key=lambda each: self._named(each, "family"), default=None):
+            ranked = [(value, each) for value, each in ranked if each is usual or self._may_displace(each, usual)]
         if ranked and ranked[0][0] >= ENOUGH - CLOSE * (self._family_words(ranked[0][1]) >= ENOUGH):
             table.propose(ranked[0][1], "family")
+
+    def _may_displace(self, rival: Profile, usual: Profile) -> bool:
+        """Whether a column may be the recipe, although `usual` has the surest name for one."""
+        if self._named(rival, "family") == self._named(usual, "family"):
+            return True
+        times = self._holder("processing_time")
+        if times is None or self._share_fixed(rival, times) <= 0.5:
+            return False
+        is_no_group = self._is_unique(usual) and len(usual.cells) >= 2 * TELLING_REPEATS
+        return self._family_words(rival) > self._family_words(usual) or is_no_group
 
     def ask_about_other_recipes(self, is_listed: bool) -> None:
         """Ask about each column that may be the recipe too, and would part lots that the proposed one joins.
@@ -283,7 +305,7 @@ class RequiredColumns:
                 is_a_rival = own_words >= ENOUGH and rival.hints("recipe", "program")
             else:
                 is_a_rival = own_words >= RECIPE_WORD and (rival.hints("own_recipe") or not best.hints("own_recipe"))
-                is_a_rival = is_a_rival and (words < NAMED or rival.hints("own_recipe") or own_words == NAMED)
+                is_a_rival = is_a_rival and (not best.field or rival.hints("own_recipe") or own_words >= words)
             rival = table.profile(rival.column)
             if value > IMPOSSIBLE and is_a_rival and not rival.hints("apart") and rival.varies_within(recipes):
                 table.ask(

@@ -66,6 +66,11 @@ class RowSelection:
             if running:
                 table.running = grid.subset(cell in running for cell in profile.cells)
                 return
+        # Without a status, a lot that has started is running.
+        has_status = any(is_the_status(table.profile_in(grid, column)) for column in table.every)
+        for column in table.having("started") if not has_status else ():
+            table.running = grid.subset(grid.column(column.index)) if table.profile_in(grid, column).distinct else None
+            _select(table, [KEEP if cell == "" else RUNNING for cell in table.profile(column).cells], "")
 
     def _stated(self, table: TableMap, column: Column) -> tuple[str | None, dict[str, str]]:
         """The column's key among the shop file's filters, and what that says of its values."""

@@ -36,12 +36,9 @@ def status_meaning(text: str) -> str | None:
 
 def propose_running_columns(table: TableMap, furnaces: Collection[str]) -> None:
     """Propose the columns that say in which furnace a running lot is, since when and until when."""
-    statuses = [table.profile(column) for column in table.every]
-    status = next((each for each in statuses if is_the_status(each) and not each.has_dates), None)
-    if status is None:
+    running, waiting = _running_and_waiting(table)
+    if not any(running) and not any(waiting):
         return
-    meanings = {cell: status_meaning(cell_text(cell)) for cell in ("", *status.distinct)}
-    running, waiting = ([meanings[cell] == meaning for cell in status.cells] for meaning in (RUNNING, KEEP))
 
     def filled_in(profile: Profile, rows: list[bool]) -> bool:
         return any(row and cell != "" for row, cell in zip(rows, profile.cells, strict=True))
@@ -52,7 +49,9 @@ def propose_running_columns(table: TableMap, furnaces: Collection[str]) -> None:
     known = set(map(name_key, furnaces))
     for profile in table.open(empty=True):
         names_one = any(not text.isdigit() and name_key(text) in known for text in profile.texts)
-        if profile.hints("elsewhere", "onward", "remark", "group", "held") and not profile.hints("actual", "loading"):
+        if profile.hints("elsewhere", "onward", "remark", "group", "held", "binding", "tooling") and not profile.hints(
+            "actual", "loading"
+        ):
             continue
         if profile.has_dates or profile.has_clocks or (not profile.distinct and profile.hints("clock", "date")):
             name = "expected_end" if profile.hints("finish") else "started" if profile.hints("loading") else None
@@ -66,6 +65,26 @@ def propose_running_columns(table: TableMap, furnaces: Collection[str]) -> None:
         for column in table.having("started", "expected_end"):
             if column.index not in table.given:
                 del table.roles[column.index]
+
+
+def warn_of_assigned_furnaces(table: TableMap, furnaces: Collection[str]) -> None:
+    """Warn where waiting lots have a furnace in the column that says where running lots are."""
+    column, known = table.holder("running_on"), set(map(name_key, furnaces))
+    if column and not column.hints("present") and not known.isdisjoint(map(name_key, column.texts)):
+        caution(f"Lots that wait may go to any furnace, although {some([column.title])} names one for some of them.")
+
+
+def _running_and_waiting(table: TableMap) -> tuple[list[bool], list[bool]]:
+    """Which lots are running and which wait: by their status, or else by a start that only some have behind them."""
+    profiles = [table.profile(column) for column in table.every]
+    if status := next((each for each in profiles if is_the_status(each) and not each.has_dates), None):
+        meanings = {cell: status_meaning(cell_text(cell)) for cell in ("", *status.distinct)}
+        return [meanings[cell] == RUNNING for cell in status.cells], [meanings[cell] == KEEP for cell in status.cells]
+    for each in filter(table.is_open, profiles):
+        is_a_start = each.hints("loading") and each.hints("actual", "held") and not each.hints("finish", "barring")
+        if is_a_start and each.has_dates and "" in each.cells:
+            return [cell != "" for cell in each.cells], [cell == "" for cell in each.cells]
+    return [], []
 
 
 def _may_name_furnaces(table: TableMap, running: list[bool]) -> bool:

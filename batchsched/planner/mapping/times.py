@@ -226,6 +226,10 @@ def _propose_arrival(profile: Profile, moments: list[float | None], rows: RowTim
             caution(f"{title} is taken to be when each lot arrives; give {option} if lots need not wait for it.")
     elif matters and not table.is_chosen("release"):
         choices = [table.choice(profile, "release")]
+        if (day := table.holder("release")) and day.has_bare_dates and profile.has_clocks:
+            flags = naming("release", day.column, profile.column)
+            choices = [Choice(f"{TIME} {table.keys[day.column.index]}", flags, "if it is that date's time of day")]
+
         if not is_named and not table.is_chosen("due") and not table.profile(table.having("due")[0]).hints("due"):
             choices.append(table.choice(profile, "due"))
         doubt = "may be when a lot arrives, and is later than the plan would start it"

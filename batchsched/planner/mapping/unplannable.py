@@ -1,8 +1,11 @@
 """Recognises what a shop may need and a plan cannot keep, and names it with the nearest way round."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 from batchsched.planner.cells.grid import cell_text
+from batchsched.planner.columns.headers import LAST_RANK
 from batchsched.planner.columns.kinds import FURNACES, LOTS
 from batchsched.planner.mapping.profile import HARMLESS, Profile, TrialCalendar, any_pair
 from batchsched.planner.mapping.questions import Choice
@@ -54,30 +57,50 @@ def ask_about_repeated_lots(table: TableMap) -> None:
     if job is None or family is None:
         return
     # A unique column may be the name only because one whose header speaks more of a lot repeats.
-    surer = [each for each in table.open() if _sureness(each) > _sureness(job) and not table.is_given("job")]
+    surer = [
+        each for each in table.open() if _sureness(table, each) > _sureness(table, job) and not table.is_given("job")
+    ]
     lots = next((each for each in (job, *surer) if len(each.distinct) < len(each.cells) - each.cells.count("")), None)
     if lots is None:
+        _ask_about_numbered_steps(table, job, family)
         return
     others = [*table.open(), *map(table.profile, table.parts("job")[1:])]
     apart = [each for each in others if each is not lots and each.varies_within(lots.cells) and not each.has_dates]
     steps = [each for each in apart if each.hints("step") and not each.hints("remark", "elsewhere", "onward")]
     if steps and (lots is job or family.varies_within(lots.cells)):
-        first = min(steps[0].texts, key=lambda text: (len(text), text)) if steps[0].is_numeric else steps[0].texts[0]
-        one_step = table.keeping(steps[0].column, [first], "to plan that step alone")
-        table.ask(steps[0], f"{some([lots.title])} has a row for each of its steps, and {ROUTE}", one_step)
+        _ask_about_route(table, lots, steps[0])
     elif lots is not job:
-        # That every order has several rows, each with another recipe, is hardly chance.
-        if len(set(zip(lots.cells, family.cells, strict=True))) == len(lots.cells) >= 2 * len(lots.distinct):
+        if _never_repeats_a_recipe(lots.cells, family):
             table.ask(lots, f"has several rows for each value, with different recipes. If they are its steps, {ROUTE}")
     elif not table.parts("job")[1:] and not _has_steps(table, job, family):
         _propose_second_name(table, job, family, apart)
 
 
-def _sureness(profile: Profile) -> int:
-    """How surely a header names a lot: 2 in full, 1 by a word inside, and 0 not at all."""
-    return (
-        2 if profile.field == "job" else int(profile.hints("lot") and not profile.hints(*HARMLESS, "quantity", "sort"))
-    )
+def _never_repeats_a_recipe(orders: Sequence[Any], family: Profile) -> bool:
+    """Whether many orders have several rows and none has a recipe twice, which is hardly chance."""
+    return len(set(zip(orders, family.cells, strict=True))) == len(orders) >= 1.3 * len(set(orders))
+
+
+def _ask_about_numbered_steps(table: TableMap, job: Profile, family: Profile) -> None:
+    """Ask about names such as W1-10 and W1-20, which end in the number of a step."""
+    for step in (each for each in table.open() if each.hints("step") and each.is_numeric):
+        pairs = [(cell_text(name), cell_text(number)) for name, number in zip(job.cells, step.cells, strict=True)]
+        are_numbered = all(number and name.endswith(number) for name, number in pairs)
+        if are_numbered and _never_repeats_a_recipe([name.removesuffix(number) for name, number in pairs], family):
+            _ask_about_route(table, job, step)
+
+
+def _ask_about_route(table: TableMap, lots: Profile, step: Profile) -> None:
+    first = min(step.texts, key=lambda text: (len(text), text)) if step.is_numeric else step.texts[0]
+    one_step = table.keeping(step.column, [first], "to plan that step alone")
+    table.ask(step, f"{some([lots.title])} has a row for each of its steps, and {ROUTE}", one_step)
+
+
+def _sureness(table: TableMap, profile: Profile) -> int:
+    """How surely a header names a lot: most by a name in full, 1 by a word inside, and 0 not at all."""
+    if profile.field == "job":
+        return 1 + LAST_RANK - table.headers.field_of(profile.title)[1]
+    return int(profile.hints("lot") and not profile.hints(*HARMLESS, "quantity", "sort"))
 
 
 def _has_steps(table: TableMap, job: Profile, family: Profile) -> bool:
@@ -89,7 +112,9 @@ def _has_steps(table: TableMap, job: Profile, family: Profile) -> bool:
 def _propose_second_name(table: TableMap, job: Profile, family: Profile, apart: list[Profile]) -> None:
     unique = [each for each in apart if len(set(zip(job.cells, each.cells, strict=True))) == len(job.cells)]
     unique.sort(key=lambda each: not each.hints("line"))
-    if unique and unique[0].hints("line") and unique[0].is_numeric and not table.is_given("job"):
+    is_in_doubt = table.is_given("job") or family.varies_within(job.cells)
+
+    if unique and unique[0].hints("line") and unique[0].is_numeric and not is_in_doubt:
         table.propose(unique[0], f"{PART} job")
     elif unique and (unique[0].hints("line") or len(job.distinct) < 0.9 * len(job.cells)):
         doubt = f"tells apart the rows of one {some([job.title])}"

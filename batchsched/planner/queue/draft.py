@@ -1,17 +1,22 @@
 """Drafts a shop file from an export: the proposals, with the user's answers laid over them."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
 from typing import Any
 
+from batchsched.planner.columns.headers import Column
 from batchsched.planner.columns.kinds import FURNACES, SETUPS
+from batchsched.planner.mapping.lots import LIMITING
 from batchsched.planner.mapping.notation import likely_start
+from batchsched.planner.mapping.profile import HARMLESS
 from batchsched.planner.mapping.questions import Choice, Question, ShopKey
-from batchsched.planner.mapping.roles import FILTER, split_role
+from batchsched.planner.mapping.roles import CARRY, FILTER, split_role
 from batchsched.planner.mapping.sheets import is_a_list_of_setups
 from batchsched.planner.mapping.table_map import TableMap
 from batchsched.planner.options import SECTIONS, UNDECIDED
 from batchsched.planner.queue.survey import Survey, survey
 from batchsched.planner.shop.settings import Settings, as_plain_values, merged
+from batchsched.planner.vocabulary import says
 
 
 class ShopDraft:
@@ -60,29 +65,51 @@ class ShopDraft:
             assumed["due_time"] = "00:00"
         return assumed
 
+    def _has_a_real_start(self) -> bool:
+        mapped = self.found.map
+        return mapped.lots.start is not None or abs(mapped.calendar.start - datetime.now()) < timedelta(hours=1)
+
     def settings(self) -> Settings:
         """All that the file is to state."""
         mapped = self.found.map
         # The roles of columns stand in the sections now, and so does each sheet that is left out.
         left_out = ("start", "column", "ignore", *SECTIONS)
         given = as_plain_values({name: value for name, value in self._answers.items() if name not in left_out})
-        settings = self.defaults() | self.found.notation | given | mapped.settings
-        if (order := self.found.notation.get("dates")) and order not in str(settings["dates"]):
+        notation = dict(self.found.notation)
+        # An order that only a made-up start tells is not worth keeping.
+        if self.found.order_rests_on_start and not self._has_a_real_start():
+            notation.pop("dates", None)
+        settings = self.defaults() | notation | given | mapped.settings
+        if (order := notation.get("dates")) and order not in str(settings["dates"]):
             settings["dates"] = [order, *as_plain_values(settings)["dates"]]
         settings |= {"sheets": mapped.sheets} if mapped.sheets else {}
+        watched = []
         for table in mapped.every_table:
             if table.kind is not SETUPS or is_a_list_of_setups(table.fields()):
                 roles = {table.keys[column.index]: table.roles[column.index] for column in table.every}
                 settings = _with(settings, table.section, roles)
+            watched += [table.qualified(column) for column in table.having(CARRY) if _may_come_to_matter(table, column)]
             for name, title in _unlisted_fields(table):
                 settings = _with(settings, ("column", name), title)
             for column in table.having(FILTER, UNDECIDED):
                 if column.index in table.filters:
                     settings = _with(settings, ("filters", table.qualified(column)), table.filters[column.index])
+        settings |= {"watch": watched} if watched else {}
         for question in self.questions:
             if question.key:
                 settings = _with(settings, question.key, UNDECIDED)
         return settings
+
+
+def _may_come_to_matter(table: TableMap, column: Column) -> bool:
+    """Whether a column is carried only because its values limit nothing today, and not by the user's word."""
+    profile = table.profile_in(table.export, column)
+    if column.index in table.given or table.kind is SETUPS:
+        return False
+    if profile.hints("remark", "binding", "temperature", "tooling", "revised"):
+        return True
+    is_uncertain = profile.is_yes_or_no or profile.is_dated or all(says(text, "up") for text in profile.texts)
+    return not profile.hints(*HARMLESS) and (is_uncertain or profile.hints(*LIMITING))
 
 
 def _unlisted_fields(table: TableMap) -> Iterator[tuple[str, str]]:

@@ -4,7 +4,9 @@ from collections.abc import Collection
 
 from batchsched.errors import InputError, shown
 from batchsched.model.numbers import Number, positive
+from batchsched.planner.cells.dates import is_date
 from batchsched.planner.cells.grid import cell_text
+from batchsched.planner.cells.quantities import SECONDS_IN
 from batchsched.planner.columns.headers import joined_names
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import points
@@ -71,6 +73,9 @@ def _ends(lots: Table, families: list[str], recipes: list[Table], timeline: Time
         points(lots.reader, lots.columns[name], timeline, None) if name in lots.columns else [None] * len(families)
         for name in ("started", "expected_end")
     )
+    if "started" in lots.columns and not any(map(is_date, lots.cells(lots.columns["started"]))):
+        # A bare time of day that is still to come was yesterday's.
+        starts = [start - timeline.length(SECONDS_IN["d"]) if start and start > 0 else start for start in starts]
     usual = _usual_times(recipes, set(map(name_key, families)), timeline)
     found: list[tuple[Number, bool]] = []
     own_times = durations(lots, "processing_time", timeline, positive)

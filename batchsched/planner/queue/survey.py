@@ -47,6 +47,7 @@ class Survey:
         queue: What was read, or None. Where there are questions, it rests on trial answers.
         notes: What was noted, each with its level.
         notation: The reading options that say what the values showed of their dates and numbers.
+        order_rests_on_start: Whether only their nearness to the start told the order of day and month.
     """
 
     map: QueueMap
@@ -55,6 +56,7 @@ class Survey:
     queue: Queue | None = None
     notes: dict[str, int] = field(default_factory=dict)
     notation: Settings = field(default_factory=dict)
+    order_rests_on_start: bool = False
 
 
 def survey(source: Any, settings: Mapping[str, Any], shop: str = "", is_lasting: bool = False) -> Survey:
@@ -99,6 +101,7 @@ def _read(found: Survey, options: ReadingOptions) -> None:
     if any(isinstance(table, dict) for table in (queue.instance.setup, queue.instance.costs["setup"])):
         found.queue = replace(queue, with_recipes=partial(_instance_with, found.map, options))
     found.notes |= notes
+    found.order_rests_on_start = bool(reader.lots.reader.notation.dates.told_by_start)
     # A trial answer shows nothing.
     asked = {question.key for question in found.questions}
     found.notation = {name: value for name, value in reader.notation_shown().items() if (name,) not in asked}

@@ -55,6 +55,8 @@ def _checked(data: dict[str, Any], place_of: Callable[[str], str]) -> Settings:
     for key, value in settings.items():
         if key == "start":
             faults.append(InputError("changes every day", place=place_of(key), remedy="delete it, and give --start"))
+        elif "\\x00" in repr(value):
+            faults.append(InputError("holds a NUL character", place=place_of(key), remedy="remove it"))
         elif key not in KEYS:
             faults.append(InputError("is not a key", place=place_of(key), remedy=suggestion(_key_meant(key), KEYS)))
         else:

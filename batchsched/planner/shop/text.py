@@ -22,6 +22,7 @@ MEANINGS = {
     "filters": 'which rows count: keep, skip, or running for lots that are in a furnace; "*" is any other value',
     "tables": "the columns of the other tables",
     "sheets": "what each sheet holds whose name does not say; ignore leaves it out",
+    "watch": "carried columns that limit nothing today; solve stops if their values ever could",
     "machines": "how many furnaces, or their names such as [F1, F2], or a table of them",
     "capacity": "the most lots in a batch, or the most load if a column is the size",
     "setup": "how long a change of recipe takes, such as 45min",

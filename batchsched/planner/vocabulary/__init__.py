@@ -85,6 +85,7 @@ def tokens(text: str) -> tuple[str, ...]:
     return tuple(map(folded, re.findall(rf"[^\W\d_{_FIRST_UNSPACED}-\uffff]+|[{_FIRST_UNSPACED}-\ud7ff]+", spaced)))
 
 
+@lru_cache(maxsize=65536)
 def mentions(text: str, key: str, name: str = "hints") -> bool:
     """Whether a word of `key` in the section `name` stands anywhere in the text, as "qty" does in "Lot Qty"."""
     known, parts, whole = words(name, key), tokens(text), folded(text)

@@ -91,6 +91,9 @@ HARMLESS = {
     "Customer Status": "Gold|Silver|Gold|New",
     "CO": "4711|4712|4713|4714",
     "Line": "1|2|1|1",
+    "Shelf": "3|2|4|1",
+    "Area": "2|2|1|2",
+    "Port": "3|1|2|2",
     "Kunde": "Müller|Meier|Schulz|Koch",
     "Werkstoff": "42CrMo4|16MnCr5|C45|C45",
     "고객사": "가|나|다|라",
@@ -318,6 +321,12 @@ def test_a_lot_that_no_furnace_can_take_is_named_with_its_row():
         ({"Prev Step End": SOON}, '--column release="Prev Step End"', "release", [60, 120, 0, 180]),
         ({"Customer Max Wait": "90"}, '--column max_wait="Customer Max Wait"', "latest_start", [90] * 4),
         ({"Customer Deadline": "2026-03-02 10:00"}, '--column due="Customer Deadline"', "due", [240] * 4),
+        (
+            {"Recipe": None, "Product": "P", "Process Step": "x|y|x|z", "Process Time (min)": "9"},
+            '--column family="Process Step"',
+            "family",
+            list("xyxz"),
+        ),
         ({"Restrictions": "|no Cu||"}, "--ignore Restrictions", "id", list("abcd")),
         ({"Predecessor": "|a||"}, "--ignore Predecessor", "id", list("abcd")),
         ({"Cycle Time (h)": "6|6|6|3"}, '--column processing_time="Cycle Time (h)"', "due", [6, 8, 10, 12]),
@@ -332,12 +341,6 @@ def test_a_second_candidate_for_a_field(changes, option, name, values):
     [
         ({"Avail. for Furnace": SOON}, '--column release="Avail. for Furnace"', "release", [60, 120, 0, 180]),
         ({"Inbound": SOON}, "--column release=Inbound", "release", [60, 120, 0, 180]),
-        (
-            {"Recipe": None, "Product": "P", "Process Step": "x|y|x|z", "Process Time (min)": "9"},
-            '--column family="Process Step"',
-            "family",
-            list("xyxz"),
-        ),
         (
             {"Recipe": None, "Type": "Tray", "Cycle": "134|134|121|90"},
             '--column family="Cycle"',

@@ -130,3 +130,19 @@ def test_a_moment_that_lots_pass_before_their_due_date_is_their_arrival():
 @pytest.mark.parametrize("day", ["03/02/2026", "02/03/2026"])
 def test_an_arrival_is_seen_in_either_order_of_day_and_month(day):
     assert read(lots({"Packed At": f"{day} 05:00|{day} 08:00||"})).jobs[1].release == 120
+
+
+@pytest.mark.parametrize(
+    ("title", "other", "cells"),
+    [("Product", "Condition", "new"), ("Product", "Schedule", "wk10"), ("Program", "Process", "x|x|y|y")],
+)
+def test_a_word_inside_a_header_does_not_displace_the_column_that_is_named_for_the_recipe(title, other, cells):
+    instance = read(lots({"Recipe": None, title: "A|B|C|D", "Process Time (min)": "60", other: cells}))
+    assert each(instance.jobs, "family") == list("ABCD")
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"), [("Part Temp", "900|950|900|620"), ("Cond", "125C|150C|125C|125C"), ("Cone", "6|10|6|6")]
+)
+def test_a_temperature_that_differs_within_a_recipe(title, cells):
+    assert "may not share a batch" in refusal(lots({title: cells}))

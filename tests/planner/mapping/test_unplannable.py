@@ -23,7 +23,19 @@ def test_a_unique_number_does_not_hide_a_route():
 
 
 def test_the_lines_of_an_order_are_lots():
-    assert each(read(lots({"Lot": "a|a|b|b", "Line": "1|2|1|2"})).jobs, "id") == ["a 1", "a 2", "b 1", "b 2"]
+    assert each(read(lots({"Lot": "a|a|a|b", "Line": "1|2|3|1"})).jobs, "id") == ["a 1", "a 2", "a 3", "b 1"]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"Oper": None, "Line": "10|20|10|20"},
+        {"Lot": "a-10|a-20|b-10|c-10", "Oper": "10|20|10|10"},
+        {"Oper": None, "Lot": "a|a|b|c", "Ticket No": "T1001|T1002|T1003|T1004"},
+    ],
+)
+def test_steps_that_are_not_called_so(changes):
+    assert "route" in refusal(lots(STEPS | changes))
 
 
 @pytest.mark.parametrize(
