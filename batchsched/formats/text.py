@@ -26,6 +26,8 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# The letters beyond a to z of Turkish, of Polish, and of Czech and Slovak.
+OTHER_ALPHABETS = (("cp1254", "çğıİöşü"), ("cp1250", "ąćęłńóśźż"), ("cp1250", "áäčďéěíĺľňóôŕřšťúůýž"))
 OTHER_CODE_PAGES = ["cp1251", "cp949", "cp932", "gbk", "cp950"]
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -104,7 +106,7 @@ def _code_page(content: bytes) -> str:
     # Accented Latin letters stand alone among plain ones, whereas the letters of other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", content)
     if sum(map(len, runs)) <= 1.5 * len(runs):
-        return "cp1252" if _decoded(content, "cp1252") is not None else "cp1250"
+        return _latin_code_page(content)
     words = [run.decode("cp1251", "replace") for run in runs]
     if all(re.fullmatch("[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+|[«»№–—]", word) for word in words):
         return "cp1251"
@@ -114,6 +116,17 @@ def _code_page(content: bytes) -> str:
 
     match = from_bytes(b" ".join(runs[:10_000]), cp_isolation=OTHER_CODE_PAGES).best()
     return match.encoding if match else "cp1252"
+
+
+def _latin_code_page(content: bytes) -> str:
+    """The Western code page, unless the text looks wrong in it and fits the alphabet of a language with another one."""
+    western = _decoded(content, "cp1252")
+    if western is None or re.search(r"(?i)[ýþð]|[a-z][¹³¿¯¥£][a-z]", western):
+        for code_page, alphabet in OTHER_ALPHABETS:
+            letters = re.findall(r"[^\x00-\x7f\W]", _decoded(content, code_page) or "")
+            if letters and set(letters) <= {*alphabet, *alphabet.upper()}:
+                return code_page
+    return "cp1250" if western is None else "cp1252"
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
