@@ -18,7 +18,7 @@ from batchsched.planner.vocabulary import folded, meaning, tokens
 LOAD_FIELDS = ("capacity", "minimum_load", "size")
 # A rank says how surely a title names its field, with 0 the surest. This is the rank of a title that names none.
 LAST_RANK = 3
-_DOUBTFUL_UNITS = ("min", "std", "sec", "day", "tag", "hour", "minute", "second", "dia", "hora", "heure", "ore", "saat")
+_DOUBTFUL_UNITS = ("min", "std", "sec", "day", "tag", "hour", "minute", "second", "dia", "hora", "heure", "saat")
 _UNSPACED = "\u2e80"
 _AREA = re.compile(r"(?i)(?<![a-z])(?:(?:m|ft)[23]|(?:sq|cu)\W?(?:ft|m)|b(?:oar)?d\W?f(?:ee)?t)(?![a-z\d])")
 _BRACKET = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]\W*", re.DOTALL)
@@ -48,7 +48,7 @@ def split_title(title: str) -> tuple[str, str]:
     if not parts and (parts := _LAST_WORD.fullmatch(title)):
         word = folded(parts[2])
         is_unit = unit_named(word) and word not in ("m", "d", "day", "tag", "hour", "minute", "second")
-        parts = parts if (is_unit and word.isascii()) or word in ("utc", "gmt") else None
+        parts = parts if (is_unit and word < _UNSPACED) or word in ("utc", "gmt") else None
     name, unit = parts.groups() if parts else (title, "")
     return folded(name), unit
 

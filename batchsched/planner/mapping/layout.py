@@ -121,7 +121,8 @@ def _measured_by(
         is_a_time = before and (
             field in DURATION_FIELDS or any(mentions(before.title, key) for key in ("clock", "extra", "length"))
         )
-        found = before if is_a_time else next(iter(timings), None)
+        has_numbers = before and all(cell_text(cell)[:1] in "0123456789" for cell in grid.column(before.index))
+        found = before if is_a_time else next(iter(timings), before if has_numbers and not field else None)
         return None if found is None or unit_named(found.bracket) else found
     is_a_mass = texts and all(meaning("measures", text) in ("kg", "t", "lb", "g") for text in texts)
     return before if is_a_mass and before and (field in LOAD_FIELDS or mentions(before.title, "quantity")) else None

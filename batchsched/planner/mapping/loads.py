@@ -79,6 +79,10 @@ def _propose_size(lots: TableMap, limits: list[Capacity]) -> None:
     measured = next((limit for limit in limits if limit.measure not in (None, "lots")), None)
     candidates = _candidates(lots, roomy=measured is not None or any(limit.most > MOST_LOTS for limit in limits))
     possible = [each for each in candidates if not all(_is_no_limit_on(limit, each, lots) for limit in limits)]
+    # Beside a column that fits, one in which no lot would fit counts something else.
+    if not measured and limits:
+        most = max(limit.most for limit in limits)
+        possible = [each for each in possible if each.amounts[0] <= most] or possible
     if not limits:
         possible = [each for each in candidates if not _is_weight(each, lots)]
     if measured:

@@ -14,7 +14,7 @@ from typing import Any
 
 from batchsched.planner.cells.grid import cell_text
 from batchsched.planner.columns.kinds import LOTS, REQUIRED_FIELDS
-from batchsched.planner.mapping.profile import Profile
+from batchsched.planner.mapping.profile import HARMLESS, Profile
 from batchsched.planner.mapping.roles import PART
 from batchsched.planner.mapping.table_map import TableMap
 from batchsched.planner.messages import some
@@ -52,6 +52,10 @@ class RequiredColumns:
         """The first columns of text whose values repeat, any of which may be the recipe."""
         profiles = (each for each in self._profiles.values() if not self._is_unique(each) and not each.is_numeric)
         return list(islice(profiles, MOST_REPEATING))
+
+    @cached_property
+    def _dated(self) -> list[Profile]:
+        return [profile for profile in self._profiles.values() if profile.is_dated]
 
     def propose_for_lots(self, needs_time: bool, needs_due: bool) -> None:
         """A field that a table or an option stands in for is not needed, and goes only to a column named for it."""
@@ -173,7 +177,18 @@ class RequiredColumns:
             - 3.0 * (is_another_moment and not profile.hints("due"))
             - 1.0 * profile.hints("release", "starting", "actual", "elsewhere", "harmless", "onward")
             - 2.0 * (2 * profile.cells.count("") > len(profile.cells))
+            - 1.5 * (not profile.hints("due") and self._has_a_later_date(profile))
+            + 1.0 * (self._dated == [profile] and not is_another_moment)
         )
+
+    def _has_a_later_date(self, profile: Profile) -> bool:
+        """Whether an unexplained column is later in every row, so that this one may be the end of an earlier step."""
+        for other in self._dated if profile.is_dated else ():
+            pairs = [(own, its) for own, its in zip(profile.moments, other.moments, strict=True) if own and its]
+            is_explained = other.field or other.hints(*HARMLESS, "expiry", "release", "starting", "actual")
+            if pairs and not is_explained and all(own < its for own, its in pairs):
+                return True
+        return False
 
     def _share_ahead(self, profile: Profile) -> float:
         """The share of its dates that are not before the start.
@@ -190,7 +205,7 @@ class RequiredColumns:
             start = start.replace(tzinfo=None)
             first = datetime.combine(start, time()) if profile.has_bare_dates else start
             return sum(moment >= first for moment in moments) / len(moments)
-        latest = max(middle(other.moments) for other in self._profiles.values() if other.is_dated)
+        latest = max(middle(other.moments) for other in self._dated)
         return float(profile.hints("due", "finish") or middle(profile.moments) == latest)
 
     def _job_points(self, profile: Profile) -> float:

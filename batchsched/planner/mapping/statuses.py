@@ -18,6 +18,8 @@ from batchsched.planner.vocabulary import folded, mentions, name_key, says, toke
 # A column with more different values than this is free text, which says nothing by them.
 MOST_STATUSES = 50
 MOST_OFFERED = 20
+# A title made of these hints' words, such as "Current Lot State", is about this step and no other.
+PLAIN_STATUS = ("status", "lot", "present", "this_step")
 
 # Says whether a row with this text in the column counts.
 RowTest = Callable[[str], bool]
@@ -140,9 +142,7 @@ def _propose_filter(table: TableMap, profile: Profile, counts: Counter[str], tes
         meanings |= {text: RUNNING if is_a_status and status_meaning(text) == RUNNING else SKIP for text in apart}
     table.filters[profile.column.index] = meanings
     are_known = all(status_meaning(text) == SKIP or (status_meaning(text) and is_located) for text in apart)
-    is_plain = set(tokens(profile.title)) <= words("hints", "status") | words("hints", "lot") | words(
-        "hints", "present"
-    )
+    is_plain = set(tokens(profile.title)) <= set().union(*(words("hints", key) for key in PLAIN_STATUS))
     is_sure = (is_plain and are_known and any(says(text, "waiting") for text in kept)) or (
         is_a_hold and profile.hints("barring") and profile.is_yes_or_no and bool(kept)
     )

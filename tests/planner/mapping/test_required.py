@@ -146,3 +146,22 @@ def test_a_word_inside_a_header_does_not_displace_the_column_that_is_named_for_t
 )
 def test_a_temperature_that_differs_within_a_recipe(title, cells):
     assert "may not share a batch" in refusal(lots({title: cells}))
+
+
+def test_the_end_of_an_earlier_step_is_not_silently_the_due_date():
+    filled = "2026-03-02 09:00|2026-03-02 10:00|2026-03-02 11:00|2026-03-02 12:00|2026-03-02 13:00|2026-03-02 14:00"
+    file = table({"Lot": ORDERS, "Recipe": CYCLES, "Time (h)": HOURS, "Mixing Complete": filled, "Handover": DUES})
+    assert "(Mixing Complete): could be the due as well as 'Handover'" in refusal(file, "--capacity 3")
+
+
+def test_the_only_dates_are_due_dates_unless_their_header_says_otherwise():
+    dates = DUES.replace("03-03", "02-27")
+    columns = {"Lot": ORDERS, "Recipe": CYCLES, "Time (h)": HOURS}
+    assert fields(table(columns | {"Owed": dates}))["due"] == "Owed"
+    assert "no column for due" in refusal(table(columns | {"Arrives on": DUES}), "--capacity 3")
+
+
+@pytest.mark.parametrize("times", [{"Норма, ч": HOURS}, {"Norm 2": HOURS, "Unit": "H"}])
+def test_a_unit_shows_which_numbers_are_the_time(times):
+    instance = read(table({"Lot": ORDERS, "Recipe": CYCLES, "Due": DUES} | times), "--capacity 3 --time-unit min")
+    assert [instance.processing_time_of(job) for job in instance.jobs] == [240, 240, 360, 360, 540, 540]
