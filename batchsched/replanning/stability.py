@@ -11,12 +11,14 @@ from collections.abc import Iterator, Sequence
 from batchsched.model import Batch
 from batchsched.model.numbers import Number
 from batchsched.replanning.effort import Effort
-from batchsched.replanning.sequences import MachineSequences, Move, ReplanScore, inserting, replacing
+from batchsched.replanning.sequences import Jobs, MachineSequences, Move, ReplanScore, inserting, replacing
 
 Places = list[tuple[str, int]]  # batches, each by its machine and its position there
 
 # A move that alters more jobs than this on one machine takes long to time, and is seldom a gain.
 REACH = 200
+# An exchange of jobs goes round at most so many batches.
+LONGEST_EXCHANGE = 5
 
 
 def stabilise(plan: MachineSequences, batches: Sequence[Batch], effort: Effort) -> None:
@@ -24,7 +26,14 @@ def stabilise(plan: MachineSequences, batches: Sequence[Batch], effort: Effort) 
     improved = True
     while improved:
         improved = False
-        for neighbourhood in (_swap_tails, _return_batch, _rebuild_batch, _return_job, _rotate_machines):
+        for neighbourhood in (
+            _swap_tails,
+            _return_batch,
+            _rebuild_batch,
+            _return_job,
+            _exchange_jobs,
+            _rotate_machines,
+        ):
             for old in batches:
                 if effort.is_spent():
                     return
@@ -135,3 +144,35 @@ def _return_job(plan: MachineSequences, old: Batch, displaced: Places) -> Iterat
                 for partner in (other for other in own[near] if plan.old_batch_of.get(other.id) is not old):
                     staying = tuple(other for other in own[near] if other is not partner)
                     yield replacing(plan, (machine, at, (*left_behind, partner)), (old.machine, near, (*staying, job)))
+
+
+def _exchange_jobs(plan: MachineSequences, old: Batch, displaced: Places) -> Iterator[Move]:
+    """Bring all the old batch's jobs back at once, in exchange for the strangers in its place; then those in turn.
+
+    Where batches are nearly full, one large job can return only if several small ones make way together.
+    """
+    contents: dict[tuple[str, int], Jobs] = {}  # of the batches that the move changes
+    done: list[Batch] = []
+    while len(done) < LONGEST_EXCHANGE and old not in done and old.machine in plan.machines:
+        own = plan.timed[old.machine]
+        near = [at for at in _positions_near(plan, old) if at < len(own) and own[at].family == old.family]
+        if not near:
+            return
+        home = old.machine, min(near, key=lambda at: abs(float(own[at].start - old.start)))
+        for machine, at in (home, *displaced):
+            contents.setdefault((machine, at), plan.orders[machine][at])
+        members = {place: tuple(job for job in jobs if job.id in old.jobs) for place, jobs in contents.items()}
+        if not (sources := [place for place, jobs in members.items() if jobs and place != home]):
+            return
+        strangers = tuple(job for job in contents[home] if plan.old_batch_of.get(job.id, old) is not old)
+        for place in sources:
+            contents[place] = tuple(job for job in contents[place] if job.id not in old.jobs)
+            contents[home] += members[place]
+        contents[home] = tuple(job for job in contents[home] if job not in strangers)
+        contents[sources[0]] += strangers
+        yield replacing(plan, *((*place, jobs) for place, jobs in contents.items()))
+        if not strangers:
+            return
+        done.append(old)
+        old = plan.old_batch_of[strangers[0].id]
+        displaced = _displaced(plan, old)
