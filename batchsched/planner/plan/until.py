@@ -16,7 +16,7 @@ def until_time(text: str, timeline: Timeline, spelling: Spelling, now: datetime)
     """Turn the text into a time of the plan.
 
     It may be a date, `now`, a span from the plan's start, or a time of day, which means the first such moment from the
-    start on. `now` is the present moment, with a time zone.
+    start on, unless it is less than an hour before the start. `now` is the present moment, with a time zone.
     """
     text, start = text.strip(), timeline.start
     notation = Notation([text], spelling)
@@ -24,6 +24,10 @@ def until_time(text: str, timeline: Timeline, spelling: Spelling, now: datetime)
     if start and clock:
         moment = datetime.combine(start.date(), time(int(clock[1]), int(clock[2]), int(clock[3] or 0)), start.tzinfo)
         if moment >= start:
+            return timeline.offset(moment)
+        # Someone who reads the clock a little before the export does not mean that a whole day has passed.
+        if start - moment < timedelta(hours=1):
+            warn(f"--until {text} is just before the start, and counts as the start. For the next day, give its date.")
             return timeline.offset(moment)
         next_day = timeline.offset(moment + timedelta(days=1))
         if start - moment < timedelta(hours=12):

@@ -320,7 +320,8 @@ def test_bad_options(cli, replan, more, words):
 
 
 @pytest.mark.parametrize(
-    ("text", "minutes"), [("12:00", 360), ("05:00", 1380), ("2026-03-02 07:00", 60), ("90", 90), ("2 h", 120)]
+    ("text", "minutes"),
+    [("12:00", 360), ("05:00", 1380), ("05:55", -5), ("2026-03-02 07:00", 60), ("90", 90), ("2 h", 120)],
 )
 def test_until(text, minutes):
     assert until_time(text, MONDAY, Spelling(), datetime.now(UTC)) == minutes
