@@ -1,19 +1,21 @@
 """Says where the options of a command differ from those that a plan was made with."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from batchsched.errors import InputError
+from batchsched.errors import InputError, shown
 from batchsched.planner.cells.notation import Notation, Spelling
 from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.columns.times import duration
-from batchsched.planner.messages import some
-from batchsched.planner.options import OPTIONS, ReadingOptions
+from batchsched.planner.mapping.roles import CARRY
+from batchsched.planner.options import ANY_OTHER, OPTIONS, ReadingOptions
 from batchsched.planner.plan.settings.parts import Setting
 from batchsched.planner.plan.settings.record import names_file
 from batchsched.planner.queue import Queue
+
+MOST_LINES = 10
 
 
 def differences(old: list[Setting], new: list[Setting], whole: bool, queue: Queue) -> Iterator[tuple[str, str]]:
@@ -31,7 +33,9 @@ def differences(old: list[Setting], new: list[Setting], whole: bool, queue: Queu
         ]
         there, here = (" ".join(str(side[key]) for key in keys if key in side) for side in (was, now))
         if there and here and name not in OPTIONS:
-            yield name, _section_difference(was[""], now[""])
+            if lines := list(_changed_lines(was[""].value, now[""].value)):
+                more = "; ..." if len(lines) > MOST_LINES else ""
+                yield name, f"was made with other {name}: {'; '.join(lines[:MOST_LINES])}{more}"
         elif there and here:
             yield name, f"was made with {there}, but this command has {here}"
         elif there:
@@ -40,10 +44,19 @@ def differences(old: list[Setting], new: list[Setting], whole: bool, queue: Queu
             yield name, f"was made without {here}, which this command has"
 
 
-def _section_difference(old: Setting, new: Setting) -> str:
-    keys = [key for key in old.value | new.value if old.value.get(key) != new.value.get(key)]
-    there, here = (some(f"{key}: {each.value[key]}" for key in keys if key in each.value) for each in (old, new))
-    return f"was made with other {old.name}: {there or 'none'} there, and {here or 'none'} now"
+def _changed_lines(old: Mapping[str, Any], new: Mapping[str, Any], under: str = "") -> Iterator[str]:
+    """Describe each line of a shop file's section that has changed or gone.
+
+    A line that was added is no change, unless "*" stood for it and said otherwise. Nor is a carried column that went.
+    """
+    for key in {**old, **new}:
+        was, now = (side.get(key, side.get(ANY_OTHER)) for side in (old, new))
+        if isinstance(was, Mapping) and isinstance(now, Mapping):
+            yield from _changed_lines(was, now, f" under {shown(key)}{under}")
+        elif now is None and was != CARRY:
+            yield f"{shown(key)}{under} is no longer listed"
+        elif None not in (was, now) and was != now:
+            yield f"{shown(key)}{under} was {was} and is now {now}"
 
 
 def _same(old: Setting, new: Setting, queue: Queue) -> bool:

@@ -72,9 +72,7 @@ def test_a_shop_file_is_not_needed_again_and_a_changed_one_wins(cli, plan):
     assert (warnings(done), "the shop's columns" in done.err, recorded()["columns"]["Area"]) == ([], True, "carry")
     edit("q.csv", ",Comment", ",Remark")
     Path("shop.yaml").write_text(f"{SHOP}columns: {{{roles}, Remark: carry}}\n")
-    assert warnings(cli("check", "q.csv", "p.xlsx", "--shop", "shop.yaml", "--out", "new.json")) == [
-        "p.xlsx was made with other columns: 'Comment: carry' there, and 'Remark: carry' now."
-    ]
+    assert warnings(cli("check", "q.csv", "p.xlsx", "--shop", "shop.yaml", "--out", "new.json")) == []
     assert (recorded()["setup"], "Comment" in recorded()["columns"]) == ("45min", False)
 
 
