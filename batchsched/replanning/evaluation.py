@@ -53,7 +53,8 @@ def evaluate_started(
         if job.id in durations:
             time = durations[job.id] if durations[job.id] > 0 else instance.processing_time_of(job)
             jobs.append(replace(job, processing_time=time, max_processing_time=None, machines=None))
-    room = min(sum(job.size for job in jobs) + 1, LARGEST)
+    # The evaluator counts 1 for each job that the instance lacks.
+    room = min(sum(job.size for job in jobs) + len(durations) + 1, LARGEST)
     families = [replace(family, capacity=room, machines=None) for family in instance.families]
     machines = [Machine(machine.name, 0, machine.last_family) for machine in instance.machines]
     evaluation = _evaluate_relaxed(instance, families, jobs, machines, started, time_text)

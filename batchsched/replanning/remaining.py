@@ -22,9 +22,11 @@ def remaining_instance(instance: Instance, past: Past, started: Sequence[Batch])
         NoRoom: A job no longer fits in before its machines go down for ever.
     """
     former = former_families(instance, past, started)
+    # A schedule that is being checked may have batches of such a family, whose capacity is not known.
+    room = max(family.capacity or instance.capacity or 1 for family in instance.families) if instance.families else 1
     shop = replace(
         instance,
-        families=(*instance.families, *map(_family_without_jobs, former)),
+        families=(*instance.families, *(_family_without_jobs(name, room) for name in former)),
         jobs=(),
         machines=tuple(_machines_after(instance, past, started)),
         setup=_with_worst_rows(instance.setup, former),
@@ -118,9 +120,9 @@ def _machines_after(instance: Instance, past: Past, started: Sequence[Batch]) ->
     return machines
 
 
-def _family_without_jobs(name: str) -> Family:
+def _family_without_jobs(name: str, capacity: Number = 1) -> Family:
     """Return a family that never runs, so that any time and capacity will do."""
-    return Family(name, processing_time=1, capacity=1)
+    return Family(name, processing_time=1, capacity=capacity)
 
 
 def _with_worst_rows(table: Number | Matrix, names: list[str]) -> Number | Matrix:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from batchsched.errors import InvalidSchedule, NoRoom
 from batchsched.model import Batch, Evaluation, Instance, Result, Schedule, evaluate
+from batchsched.model.numbers import LARGEST
 from batchsched.planner.plan.followed import contradictions
 from batchsched.planner.plan.former_recipes import with_former_recipes
 from batchsched.planner.plan.read.stored import StoredPlan
@@ -34,7 +35,8 @@ def checked(queue: Queue, stored: StoredPlan, retime: bool = False) -> Plan:
 
 
 def _judged(queue: Queue, stored: StoredPlan, retime: bool) -> tuple[Schedule, Evaluation]:
-    instance, past, batches = queue.instance, stored.past, stored.schedule.batches
+    past, batches = stored.past, stored.schedule.batches
+    instance = _with_room_for_unknown_lots(queue.instance, batches)
     if retime and past:
         started, rest = past.split(batches)
         ahead = instance_to_solve(remaining_instance(instance, past, started), past.until, rest)
@@ -47,6 +49,15 @@ def _judged(queue: Queue, stored: StoredPlan, retime: bool) -> tuple[Schedule, E
     if past:
         return evaluate_replanned(instance, past, batches, queue.timeline.point_text)
     return Schedule(batches), evaluation
+
+
+def _with_room_for_unknown_lots(instance: Instance, batches: Sequence[Batch]) -> Instance:
+    """Lift the capacity of each recipe that has batches but no lots. The reader makes one up for such a recipe."""
+    idle = {batch.family for batch in batches} - {job.family for job in instance.jobs}
+    if idle.isdisjoint(instance.family_by_name):
+        return instance
+    families = (replace(each, capacity=LARGEST) if each.name in idle else each for each in instance.families)
+    return replace(instance, families=tuple(families))
 
 
 def _retimed(instance: Instance, batches: Sequence[Batch]) -> tuple[Batch, ...]:
