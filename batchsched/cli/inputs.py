@@ -14,7 +14,7 @@ from batchsched.errors import InputError, shown
 from batchsched.planner.options import OPTIONS, Option
 
 if TYPE_CHECKING:
-    from batchsched.planner.queue import Queue
+    from batchsched.planner.queue import AbortedLots, Queue
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A queue (CSV, TSV, xlsx, xls, ods) or an instance (JSON).")]
 Forget = Annotated[
@@ -54,14 +54,19 @@ class ReadingFlags:
         format = self.given["format"]
         return format.casefold() == "table" if format else path.suffix.lower() in TABLE_SUFFIXES
 
-    def queue(self, path: Path, plan: Path | None = None, forget: Forget = None) -> "Queue":
-        """Read the queue. A `plan` supplies the options that were not given, but for those to `forget`."""
+    def queue(
+        self, path: Path, plan: Path | None = None, forget: Forget = None, aborted: "AbortedLots | None" = None
+    ) -> "Queue":
+        """Read the queue. A `plan` supplies the options that were not given, but for those to `forget`.
+
+        The running lots that a replan has `aborted` are read as waiting.
+        """
         from batchsched.planner.queue.api import read_queue
 
         if plan:
             from batchsched.planner.plan.settings.taking import queue_for_plan
 
-            return queue_for_plan(path, plan, self.given, forget or ())
+            return queue_for_plan(path, plan, self.given, forget or (), aborted)
         if forget:
             raise InputError("--forget is for the settings of a plan; give one with --keep or --from")
         return read_queue(path, **self.given)

@@ -20,8 +20,9 @@ from batchsched.methods.registry import find_method
 from batchsched.methods.runtime import clock
 from batchsched.methods.runtime.budget import effective_limit
 from batchsched.model import Instance, Result, Schedule, evaluate
+from batchsched.model.numbers import Number
 from batchsched.planner.plan.view import Baseline, Plan
-from batchsched.planner.queue import Queue
+from batchsched.planner.queue import AbortedLots, Queue
 from batchsched.speedups import collector_paused, without_blas
 from batchsched.validation import validated
 
@@ -76,26 +77,45 @@ class Planner:
         result = self._solved(queue, queue.instance, old.schedule, self._time_limit)
         return Plan(queue, result, Baseline("the plan that it started from", evaluation), old.numbers)
 
-    def replanned(self, queue: Queue, path: Path, until: str, aborted: Sequence[str], freely: bool) -> Plan:
+    def replanned(
+        self,
+        read_queue: Callable[[str | None, AbortedLots], Queue],
+        path: Path,
+        until: str,
+        aborted: Sequence[str],
+        freely: bool,
+    ) -> Plan:
         """Keep what the plan in this file starts before `until`, and plan the rest again, for `--keep`."""
         from batchsched.planner.plan.read.reader import read_plan
+        from batchsched.planner.plan.read.stored import StoredPlan
         from batchsched.planner.plan.replan import Replan
+        from batchsched.planner.plan.replan_inputs import read_replan_inputs
         from batchsched.planner.plan.until import until_time
 
-        with located("--until"):
-            time = until_time(until, queue.timeline, queue.spelling, self._began)
-        opened = clock.now()
-        with collector_paused():
-            old = read_plan(path, queue, queue.spelling)
+        reading_seconds = 0.0
+
+        def read_old(queue: Queue) -> StoredPlan:
+            nonlocal reading_seconds
+            opened = clock.now()
+            with collector_paused():
+                old = read_plan(path, queue, queue.spelling)
+            reading_seconds += clock.now() - opened
+            return old
+
+        def read_until(queue: Queue) -> Number:
+            with located("--until"):
+                return until_time(until, queue.timeline, queue.spelling, self._began)
+
+        queue, old, time, just_aborted = read_replan_inputs(read_queue, read_old, read_until, aborted)
         began = clock.now()
         # A large workbook takes seconds to read. They count, but must leave some time for the replan.
-        deadline = max(opened + self._time_limit, began + self._time_limit / 2)
+        deadline = began + max(self._time_limit - reading_seconds, self._time_limit / 2)
 
         def seconds_left() -> float:
             return 0 if interrupts.was_pressed() else max(deadline - clock.now(), 0)
 
         with located(f"--keep {path}"):
-            replan = Replan(queue, old, time, aborted)
+            replan = Replan(queue, old, time, aborted, just_aborted)
         plan = replan.solved(partial(self._solved_for_replan, queue), freely, seconds_left)
         stopped = "interrupt" if interrupts.was_pressed() else plan.result.stopped
         return replace(plan, result=replace(plan.result, seconds=clock.now() - began, stopped=stopped))

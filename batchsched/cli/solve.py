@@ -1,12 +1,15 @@
 """The command `solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from batchsched.cli import inputs, notes, outputs
 from batchsched.errors import InputError
+
+if TYPE_CHECKING:
+    from batchsched.planner.queue import AbortedLots, Queue
 
 
 @inputs.with_reading_options
@@ -62,14 +65,19 @@ def solve(
     outputs.check_paths(out, gantt, [file, *reading.files, *filter(None, (keep, start_from))])
     if not as_json:
         notes.hold_warnings()
-    queue = reading.queue(file, keep or start_from, forget)
-    outputs.check_paths(out, gantt, inputs.table_files(queue))
+
+    def read_queue(start: str | None = None, aborted: "AbortedLots | None" = None) -> "Queue":
+        flags = inputs.ReadingFlags(reading.given | {"start": start}) if start else reading
+        queue = flags.queue(file, keep or start_from, forget, aborted)
+        outputs.check_paths(out, gantt, inputs.table_files(queue))
+        return queue
+
     if keep and until is not None:
-        plan = planner.replanned(queue, keep, until, abort or (), move_freely)
+        plan = planner.replanned(read_queue, keep, until, abort or (), move_freely)
     elif start_from:
-        plan = planner.improved(queue, start_from)
+        plan = planner.improved(read_queue(), start_from)
     else:
-        plan = planner.planned(queue, compared=bool(out) or not as_json)
+        plan = planner.planned(read_queue(), compared=bool(out) or not as_json)
     with outputs.writing(plan, out, gantt):
         if as_json:
             print(plan_json(plan), end="")

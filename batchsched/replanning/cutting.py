@@ -18,11 +18,12 @@ from batchsched.replanning.past import Past
 class Cause(Enum):
     """Why a job is planned again, though the old schedule has it in a batch that has started."""
 
-    STILL_WAITING = auto()  # its batch was to start before time 0
+    STILL_WAITING = auto()  # its batch was to start before time 0, or it is known to wait
     LEFT_BEHIND = auto()  # its batch was to be over, and most jobs of such batches have left
     OTHER_FAMILY = auto()
     RELEASED_LATER = auto()
     MACHINE_NOT_FREE = auto()
+    NO_TIME_FOR_SETUP = auto()  # after what the instance has its machine doing
     ABORTED = auto()
 
 
@@ -75,6 +76,9 @@ def cut_at(
     down: Collection[str] = (),
     aborted: Collection[str] = (),
     tolerance: Number = 0,
+    is_later: bool = False,
+    loaded: Collection[str] = (),
+    waiting: Collection[str] = (),
 ) -> CutSchedule:
     """Cut the old schedule at `until`.
 
@@ -85,17 +89,20 @@ def cut_at(
         down: The machines that are down, and not just busy, until they are `available`.
         aborted: The machines whose running or interrupted batches are given up.
         tolerance: How far a machine's `available` may be rounded.
+        is_later: Whether the instance is known to be later, even if the old schedule has no batch before time 0.
+        loaded: The machines that are known to be busy until they are `available` with a batch of their last family.
+        waiting: The jobs that are known not to have started by `until`.
     """
     begun, rest = Past(until).split(old.batches)
-    cut = CutSchedule(Past(until), is_later=any(batch.start < 0 and batch.jobs for batch in begun))
+    cut = CutSchedule(Past(until), is_later or any(batch.start < 0 and batch.jobs for batch in begun))
     for batch in rest:
         (cut.vacated if instance.job_by_id.keys().isdisjoint(batch.jobs) else cut.waiting).append(batch)
     used = {batch.machine for batch in old.batches if batch.jobs}
     cut.unused = [machine.name for machine in instance.machines if machine.name not in used]
-    judge = _StartedBatchJudge(instance, cut, begun, down, aborted, tolerance)
-    last = {}
+    judge = _StartedBatchJudge(instance, cut, begun, down, aborted, tolerance, loaded, waiting)
+    last: dict[str, Batch] = {}
     for batch in begun:
-        kept = judge.what_ran_of(batch)
+        kept = judge.what_ran_of(batch, last.get(batch.machine))
         if batch.end > max(until, kept.end if kept else until):
             cut.vacated.append(batch)
         if kept:
@@ -142,7 +149,10 @@ class _StartedBatchJudge:
         down: Collection[str],
         aborted: Collection[str],
         tolerance: Number,
+        loaded: Collection[str],
+        waiting: Collection[str],
     ) -> None:
+        self._instance, self._loaded, self._waiting = instance, loaded, waiting
         self._job_by_id, self._cut, self._aborted, self._tolerance = instance.job_by_id, cut, aborted, tolerance
         self._until = cut.past.until
         self._as_of = 0 if cut.is_later else self._until  # the time of which the instance speaks
@@ -162,13 +172,23 @@ class _StartedBatchJudge:
         )
         return sorted(outages, key=lambda outage: outage.begin)
 
-    def what_ran_of(self, batch: Batch) -> Batch | None:
-        """Return the batch with the jobs that ran in it and the time at which it ends, or None if it never ran."""
+    def what_ran_of(self, batch: Batch, previous: Batch | None) -> Batch | None:
+        """Return the batch with the jobs that ran in it and the time at which it ends, or None if it never ran.
+
+        `previous` is what ran before it on its machine.
+        """
         jobs = [self._job_by_id[job_id] for job_id in batch.jobs if job_id in self._job_by_id]
+        if obstacle := self._why_it_could_not_start(batch, previous):
+            self._cut.disturbed.add(batch.machine)
+            self._cut.withdrawn += [(job, batch, obstacle) for job in jobs]
+            return None
         # A job that has left, or has gone on to another family, is a sign that its batch did run.
         all_listed = 0 < sum(job.family == batch.family for job in jobs) == len(batch.jobs)
         still_waiting = self._why_all_wait(batch)
-        causes = {job.id: _why_not_in(batch, job, still_waiting) for job in jobs}
+        causes = {
+            job.id: _why_not_in(batch, job, Cause.STILL_WAITING if job.id in self._waiting else still_waiting)
+            for job in jobs
+        }
         inside = tuple(job_id for job_id, cause in causes.items() if not cause)
         outage, free_at = self._outage_during(batch, bool(inside)), self._other_end(batch, len(inside))
         never_ran = all_listed and bool(still_waiting or (outage and outage.begin <= batch.start))
@@ -189,9 +209,35 @@ class _StartedBatchJudge:
         self._cut.withdrawn += [(job, batch, why) for job in jobs if (why := causes[job.id] or cause)]
         return None if never_ran else replace(batch, end=end, jobs=() if cause else inside)
 
+    def _why_it_could_not_start(self, batch: Batch, previous: Batch | None) -> Cause | None:
+        """Say what keeps a batch from starting on time after time 0, on its machine as the instance has that."""
+        machine = self._machines.get(batch.machine)
+        if not machine or batch.start < 0 or not batch.jobs:
+            return None
+        if machine.available - batch.start > self._tolerance:
+            return Cause.MACHINE_NOT_FREE if self._cut.is_later else None
+        # Otherwise the instance's setup times, and what it says of the machine, may be from after the batch began.
+        is_known = self._cut.is_later or (machine.name in self._loaded and not previous)
+        if is_known and self._ready_for(batch.family, machine, previous) - batch.start > self._tolerance:
+            return Cause.NO_TIME_FOR_SETUP
+        return None
+
+    def _ready_for(self, family: str, machine: Machine, previous: Batch | None) -> Number:
+        """Return when the machine can first start a batch of this family."""
+        free, last, known = machine.available, machine.last_family, self._instance.family_by_name
+        if previous and (previous.start >= 0 or not last or (previous.end > 0 and not free)):
+            # A setup may have begun before time 0, unless the machine is said to be busy.
+            free, last = max(previous.end, free) if free else previous.end, previous.family
+        if not isinstance(self._instance.setup, dict) or {family, last} <= {None, *known}:
+            return free + self._instance.setup_time(last, family)
+        # The instance has lost that setup. The old schedule left time for it, but only if it has been followed.
+        if family not in known or not (machine.available or machine.name in self._cut.disturbed):
+            return free
+        return free + max(self._instance.setup_time(name, family) for name in known)
+
     def _why_all_wait(self, batch: Batch) -> Cause | None:
         """Say why the instance would not list this batch's jobs if they had run, if there is a reason."""
-        if batch.start < 0:
+        if batch.start < 0 or (batch.jobs and all(job_id in self._waiting for job_id in batch.jobs)):
             return Cause.STILL_WAITING
         return Cause.LEFT_BEHIND if self._drops_finished and batch.end <= self._until else None
 
@@ -212,9 +258,8 @@ class _StartedBatchJudge:
             return None
         if machine.available - batch.start <= self._tolerance:
             return None
-        # A later instance cannot mean the end of a batch that had yet to start. And where only some jobs are listed,
-        # the others are those that keep the machine busy.
-        may_be_its_end = (not self._cut.is_later or batch.start < 0) and listed in (0, len(batch.jobs))
+        # Where only some jobs are listed, the others are those that keep the machine busy.
+        may_be_its_end = listed in (0, len(batch.jobs))
         agrees = may_be_its_end and -self._tolerance <= machine.available - batch.end <= self._tolerance
         return None if agrees else machine.available
 

@@ -1,11 +1,12 @@
 """Sets an old plan against today's queue, and tells the user where the shop has not followed it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from batchsched.errors import InputError, InvalidSchedule, listed, refuse, shown, suggestion
 from batchsched.model import Batch, Schedule
 from batchsched.model.numbers import Number
 from batchsched.planner.messages import caution, note, some, typed, warn
+from batchsched.planner.plan.export_age import has_statuses, sign_of_progress
 from batchsched.planner.plan.layout import NUMBER_TOLERANCE
 from batchsched.planner.plan.read.stored import StoredPlan
 from batchsched.planner.queue import Queue
@@ -15,7 +16,7 @@ from batchsched.replanning.evaluation import check_rules, evaluate_started
 # What the queue says against a lot's started batch, and what to do if the queue is wrong.
 _CAUSES = {
     Cause.STILL_WAITING: (
-        "the queue lists them as waiting at its start",
+        "the queue lists them as waiting",
         " If they have run or are running, take them out of the queue.",
     ),
     Cause.LEFT_BEHIND: (
@@ -28,11 +29,14 @@ _CAUSES = {
         "the queue has their furnace down, or busy with other work",
         " If they are in the furnace, take them out of the queue.",
     ),
+    Cause.NO_TIME_FOR_SETUP: ("the queue leaves their furnace no time for the setup before that", ""),
     Cause.ABORTED: ("their batch is aborted", ""),
 }
 
 
-def followed_until(queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str]) -> CutSchedule:
+def followed_until(
+    queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str], just_aborted: Sequence[str]
+) -> CutSchedule:
     """Cut the old plan for a replan, and warn of each lot that is planned again or may be lost.
 
     Raises:
@@ -43,9 +47,16 @@ def followed_until(queue: Queue, old: StoredPlan, until: Number, aborted: Sequen
     for name in aborted:
         if name not in furnaces:
             raise InputError("is not a furnace", place="--abort", value=shown(name), remedy=suggestion(name, furnaces))
-    cut = _cut(queue, old, until, aborted)
+    # An export that is newer than its start may be as new as `until`, so none of its lots is known to have started.
+    sign = sign_of_progress(queue, old, until)
+    cut = _cut(queue, old, until, aborted, queue.instance.job_by_id if sign else set(just_aborted))
     if options := _aborting([batch for batch, _ in cut.interrupted]):
-        unlisted = [lot for batch, _ in cut.interrupted for lot in batch.jobs if lot not in queue.instance.job_by_id]
+        unlisted = [
+            lot
+            for batch, _ in cut.interrupted
+            for lot in batch.jobs
+            if lot not in queue.instance.job_by_id and lot not in queue.running
+        ]
         raise InputError(
             listed([_interruption(queue, *pair) for pair in cut.interrupted], "batches are interrupted"),
             remedy=f"give {options} to abort what runs there and plan its lots again",
@@ -53,32 +64,47 @@ def followed_until(queue: Queue, old: StoredPlan, until: Number, aborted: Sequen
         )
     _check_started(queue, cut)
     for cause, (news, remedy) in _CAUSES.items():
-        if lots := _withdrawn(queue, cut, cause):
+        if lots := _withdrawn(queue, cut, cause, but=just_aborted):
             caution(f"{lots}, but {news}, so they are planned again.{remedy}")
-    _tell_of_aborts(queue, cut, aborted)
+    if sign:
+        caution(f"The queue is newer than its start, since {sign}; give the time of the export as --start.")
+    _tell_of_aborts(queue, old, cut, aborted, just_aborted)
     _tell_of_assumptions(queue, old, cut)
     return cut
 
 
 def contradictions(queue: Queue, replan: StoredPlan, until: Number) -> list[str]:
-    """Return each interrupted batch of a stored replan, and warn of the started lots that the queue has waiting."""
-    cut = _cut(queue, replan, until, ())
+    """Return each impossible start in a stored replan, and warn of the started lots that the queue has waiting."""
+    cut = _cut(queue, replan, until, (), queue.instance.job_by_id if sign_of_progress(queue, replan, until) else ())
     for cause in (Cause.STILL_WAITING, Cause.MACHINE_NOT_FREE):
         if lots := _withdrawn(queue, cut, cause):
             warn(f"{lots}, but {_CAUSES[cause][0]}. If they have not started, plan again with --keep.")
-    return [_interruption(queue, batch, outage) for batch, outage in cut.interrupted]
+    faults = [_interruption(queue, batch, outage) for batch, outage in cut.interrupted]
+    if lots := _withdrawn(queue, cut, Cause.NO_TIME_FOR_SETUP):
+        faults.append(f"{lots}, but {_CAUSES[Cause.NO_TIME_FOR_SETUP][0]}")
+    return faults
 
 
-def _cut(queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str]) -> CutSchedule:
+def _cut(queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str], waiting: Collection[str]) -> CutSchedule:
     followed = Schedule([*old.schedule.batches, *(old.past.departed if old.past else ())])
     # People give the time at which a furnace is free to the minute.
     tolerance = queue.timeline.length(59) if queue.timeline.start else NUMBER_TOLERANCE
-    return cut_at(queue.instance, followed, until, down=queue.down, aborted=aborted, tolerance=tolerance)
+    return cut_at(
+        queue.instance,
+        followed,
+        until,
+        down=queue.down,
+        aborted=aborted,
+        tolerance=tolerance,
+        is_later=queue.is_later,
+        loaded={lot.furnace for lot in queue.running.values()},
+        waiting=waiting,
+    )
 
 
-def _withdrawn(queue: Queue, cut: CutSchedule, cause: Cause) -> str:
+def _withdrawn(queue: Queue, cut: CutSchedule, cause: Cause, but: Collection[str] = ()) -> str:
     """Name the lots that are withdrawn for this cause, as the opening of a sentence; or return nothing."""
-    found = [(lot.id, batch.start) for lot, batch, why in cut.withdrawn if why is cause]
+    found = [(lot.id, batch.start) for lot, batch, why in cut.withdrawn if why is cause and lot.id not in but]
     if not found:
         return ""
     lots, starts = zip(*found, strict=True)
@@ -101,17 +127,37 @@ def _aborting(batches: Sequence[Batch]) -> str:
     return " ".join(f"--abort {typed(name)}" for name in dict.fromkeys(batch.machine for batch in batches))
 
 
-def _tell_of_aborts(queue: Queue, cut: CutSchedule, aborted: Sequence[str]) -> None:
-    for batch in cut.aborted:
-        lost = [lot for lot in batch.jobs if lot not in queue.instance.job_by_id]
-        if lost or not batch.jobs:
+def _tell_of_aborts(
+    queue: Queue, old: StoredPlan, cut: CutSchedule, aborted: Sequence[str], just_aborted: Sequence[str]
+) -> None:
+    emptied = {queue.running[lot].furnace for lot in just_aborted}
+    if lots := some(just_aborted, len(just_aborted)):
+        caution(f"What ran in {some(sorted(emptied))} is aborted, and planned again: {lots}.")
+    # Where the queue says which lots were inside, the old plan's word on that does not count.
+    for batch in (batch for batch in cut.aborted if batch.machine not in emptied):
+        if lost := [lot for lot in batch.jobs if lot not in queue.instance.job_by_id]:
             caution(
                 f"The batch on furnace {shown(batch.machine)} is aborted, but the queue does not list "
-                f"{some(lost, len(lost)) or 'its lots'} as waiting, so they are in no plan. To run them again, list "
-                "them as waiting and repeat this command."
+                f"{some(lost, len(lost))} as waiting, so they are in no plan. To run them again, list them as "
+                "waiting and repeat this command."
             )
-    if idle := [name for name in aborted if all(batch.machine != name for batch in cut.aborted)]:
-        warn(f"--abort changes nothing on {some(idle)}, where the old plan has no batch running.")
+        elif not batch.jobs:
+            _tell_of_unknown_lots(queue, old, batch)
+    if idle := [name for name in aborted if name not in emptied and all(b.machine != name for b in cut.aborted)]:
+        warn(f"--abort changes nothing on {some(idle)}, where no batch is running.")
+
+
+def _tell_of_unknown_lots(queue: Queue, old: StoredPlan, batch: Batch) -> None:
+    """Say what becomes of an aborted batch whose lots were in the furnace before the old plan was made."""
+    planned = {lot for each in old.schedule.batches for lot in each.jobs}
+    opening = f"The batch of {shown(batch.family)} on furnace {shown(batch.machine)} is aborted"
+    if new := [lot.id for lot in queue.instance.jobs if lot.family == batch.family and lot.id not in planned]:
+        note(f"{opening}. The lots of that recipe that have come into the queue are planned: {some(new)}.")
+    else:
+        caution(
+            f"{opening}, but neither the old plan nor the queue names its lots. To run them again, list them in the "
+            "queue and repeat this command."
+        )
 
 
 def _tell_of_assumptions(queue: Queue, old: StoredPlan, cut: CutSchedule) -> None:
@@ -126,7 +172,6 @@ def _tell_of_assumptions(queue: Queue, old: StoredPlan, cut: CutSchedule) -> Non
                 f"it is empty, give {_aborting([batch])}."
             )
     over = [batch for batch in cut.started if batch.end <= until]
-    finished = [lot for batch in over for lot in batch.jobs]
     for name, time in free_at.items():
         is_unexplained = name in queue.down or (time and (name, time) not in ends)
         if is_unexplained and (
@@ -137,10 +182,18 @@ def _tell_of_assumptions(queue: Queue, old: StoredPlan, cut: CutSchedule) -> Non
                 "taken to have run on it. If they have not, give that time as --until."
             )
     ended = (batch for batch in old.schedule.batches if batch.start >= 0 and batch.end <= until)
-    if finished and not cut.is_later and any(lot not in known for batch in ended for lot in batch.jobs):
+    if cut.is_later or not (started := [lot for batch in cut.started for lot in batch.jobs]):
+        return
+    remedy = "If they are waiting, give the time of the export as --start, and they are planned again."
+    if any(lot not in known for batch in ended for lot in batch.jobs):
         caution(
-            f"Other finished lots have left the queue, but it still lists {some(finished)}, which are taken to have "
-            "run. If they are waiting, give the time of the export as --start, and they are planned again."
+            f"Other finished lots have left the queue, but it still lists {some(started)}, which are taken to have "
+            f"started. {remedy}"
+        )
+    elif has_statuses(queue):
+        caution(
+            f"The queue is taken to be as of {when(0)}, so {some(started)} have started since, whatever their status. "
+            f"{remedy}"
         )
 
 

@@ -14,6 +14,7 @@ from batchsched.planner.plan.read.stored import StoredPlan
 from batchsched.planner.plan.view import Baseline, Change, Plan
 from batchsched.planner.queue import Queue
 from batchsched.replanning import replan
+from batchsched.replanning.cutting import CutSchedule
 from batchsched.replanning.effort import SecondsLeft, no_limit
 from batchsched.replanning.windows import Solver
 
@@ -21,17 +22,25 @@ from batchsched.replanning.windows import Solver
 class Replan:
     """An old plan that is to be made again at `until`, without the batches that run on the `aborted` furnaces.
 
-    Making one warns of whatever today's queue says against the old plan, and raises `InputError` if what has started
-    cannot be right.
+    `just_aborted` are the lots that the queue lists as running on those, and that were read as waiting. Making one
+    warns of whatever today's queue says against the old plan, and raises `InputError` if what has started cannot be
+    right.
     """
 
-    def __init__(self, queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        queue: Queue,
+        old: StoredPlan,
+        until: Number,
+        aborted: Sequence[str] = (),
+        just_aborted: Sequence[str] = (),
+    ) -> None:
         refuse(old.conflicts)
         until = max(until, 0)  # the queue tells the facts up to its start
         if old.past and until < old.past.until:
             warn(f"--until is before the old plan was made, at {queue.timeline.point_text(old.past.until)}.")
         with kept_notes() as notes:
-            self._old, self._cut = old, followed_until(queue, old, until, aborted)
+            self._old, self._cut = old, followed_until(queue, old, until, aborted, just_aborted)
         queue = with_former_recipes(queue, self._cut.past, self._cut.started)
         if queue.notes:  # only a planner's table has notes, and the plan's files repeat them
             queue = queue.with_notes(notes)
@@ -45,7 +54,18 @@ class Replan:
         )
         baseline = Baseline("the old plan with the changes fitted in", repaired) if repaired else None
         changes = tuple(_changes(old.schedule.batches, result.schedule.batches, queue.timeline))
-        return Plan(queue, result, baseline, old.numbers, past, changes)
+        return Plan(queue, result, baseline, _numbers_to_keep(queue, old, self._cut), past, changes)
+
+
+def _numbers_to_keep(queue: Queue, old: StoredPlan, cut: CutSchedule) -> dict[str, int]:
+    """Return the old batch numbers, but not for the lots whose batch has gone into a furnace without them."""
+    withdrawn = {lot.id for lot, _, _ in cut.withdrawn}
+    loaded = {batch for _, batch, _ in cut.withdrawn if not withdrawn.issuperset(batch.jobs)}
+    left_out = {lot.id for lot, batch, _ in cut.withdrawn if batch in loaded}
+    running = queue.running.keys() - queue.aborted.keys()
+    for batch in (batch for batch in cut.waiting if not running.isdisjoint(batch.jobs)):
+        left_out.update(lot for lot in batch.jobs if lot not in running)
+    return {lot: number for lot, number in old.numbers.items() if lot not in left_out}
 
 
 def _more_urgent(queue: Queue, old: StoredPlan) -> set[str] | None:

@@ -13,7 +13,7 @@ from batchsched.model.numbers import Numeric
 from batchsched.planner.cells.files import TABLE_SUFFIXES
 from batchsched.planner.cells.frames import is_frame
 from batchsched.planner.options import ReadingOptions, date_text, flag_of
-from batchsched.planner.queue import Queue
+from batchsched.planner.queue import AbortedLots, Queue
 from batchsched.planner.queue.refusal import refusal, warning_of
 from batchsched.planner.queue.survey import survey
 from batchsched.planner.shop.settings import as_plain_values, settings_of
@@ -82,13 +82,13 @@ def read_queue(
 
 
 @collector_paused()
-def read_tables(source: Any, given: Mapping[str, Any]) -> Queue:
+def read_tables(source: Any, given: Mapping[str, Any], aborted: AbortedLots | None = None) -> Queue:
     """Read a queue from a path or a DataFrame. `given` has the reading options by name, as the user gave them."""
     settings, shop = settings_of(given), given.get("shop")
     shop_name = "" if shop is None else "a shop file given as --shop" if isinstance(shop, Mapping) else str(shop)
     from_shop = {flag_of(name): f"{shop_name}: {name}" for name in settings if name not in given}
     try:
-        found = survey(source, settings, shop_name)
+        found = survey(source, settings, shop_name, aborted=aborted)
     except InputError as error:
         raise replace(error, place=from_shop.get(error.place, error.place)) from None
     found.faults = [replace(each, place=from_shop.get(each.place, each.place)) for each in found.faults]

@@ -16,7 +16,7 @@ from batchsched.planner.columns.timeline import Timeline
 from batchsched.planner.mapping.mapper import QueueMap, queued_rows, too_many_lots
 from batchsched.planner.messages import note, some
 from batchsched.planner.options import ReadingOptions
-from batchsched.planner.queue import Queue
+from batchsched.planner.queue import AbortedLots, Queue
 from batchsched.planner.queue.bare_setups import check_bare_setups, given_setup, is_bare_number
 from batchsched.planner.queue.calendar import timeline_of
 from batchsched.planner.queue.costs import read_costs
@@ -27,7 +27,7 @@ from batchsched.planner.queue.machines import Furnace, furnace_names, read_furna
 from batchsched.planner.queue.periods import Periods, read_periods, row_periods
 from batchsched.planner.queue.qualifications import both
 from batchsched.planner.queue.recipes import Recipe, read_recipes, take_minimum_load
-from batchsched.planner.queue.running import furnaces_in_use, occupy_furnaces
+from batchsched.planner.queue.running import furnaces_in_use, occupy_furnaces, rows_to_plan
 from batchsched.planner.queue.setups import Matrix, Pairs, Setups, completed
 from batchsched.planner.queue.table import Table
 from batchsched.planner.queue.weekly import working_hours
@@ -36,15 +36,19 @@ from batchsched.planner.queue.weekly import working_hours
 class QueueReader:
     """Reads the values of the mapped tables.
 
-    `former_recipes` are those that an old plan ran last, whose setups count although they have no lots left.
+    `former_recipes` are those that an old plan ran last, whose setups count although they have no lots left. The
+    `aborted` lots are read as waiting.
     """
 
-    def __init__(self, mapped: QueueMap, options: ReadingOptions, former_recipes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, mapped: QueueMap, options: ReadingOptions, aborted: AbortedLots, former_recipes: Sequence[str] = ()
+    ) -> None:
         self.options, self._former_recipes, self._cost_sheets = options, former_recipes, mapped.cost_sheets
         tables = {kind: [Table(table, options) for table in found] for kind, found in mapped.tables.items()}
         (self.lots,), self.recipe_tables = tables[LOTS.name], tables[RECIPES.name]
         self.furnace_tables, self.setup_tables = tables[FURNACES.name], tables[SETUPS.name]
         self.stop_tables, self.shift_tables = tables[DOWNTIME.name], tables[SHIFTS.name]
+        self.lots.grid, self._aborted = rows_to_plan(mapped.lots, aborted), aborted
         self._running = mapped.lots.running and Table(mapped.lots, options, mapped.lots.running)
 
     def notation_shown(self) -> dict[str, Any]:
@@ -78,9 +82,10 @@ class QueueReader:
             furnaces = read_furnaces(furnace_table, names.names, recipes, timeline, loads, in_use)
             take_minimum_load(furnace_table, recipes, loads)
             self._finish_furnaces(furnace_table, furnaces, timetable)
+        running = {}
         if self._running:
             self._running.reader = ColumnReader(self._running.grid, lots.reader.notation)
-            occupy_furnaces(self._running, self.recipe_tables, furnaces, recipes, timeline)
+            running = occupy_furnaces(self._running, self.recipe_tables, furnaces, recipes, timeline, self._aborted)
         for tables, periods in ((self.stop_tables, timetable.stops), (self.shift_tables, timetable.shifts)):
             for table in tables:
                 read_periods(table, names, timeline, periods)
@@ -116,7 +121,8 @@ class QueueReader:
         families += [Family(name, 1, 1) for name in idle]
         instance = self._instance(families, jobs, furnaces, capacity, setup, costs, loads)
         down = tuple(furnace.name for furnace in furnaces if furnace.is_down)
-        return Queue(instance, timeline, lots.unused(), down=down, spelling=self.options.spelling)
+        queue = Queue(instance, timeline, lots.unused(), down=down, spelling=self.options.spelling)
+        return replace(queue, running=running, aborted=self._aborted)
 
     def _finish_furnaces(self, table: Table, furnaces: list[Furnace], timetable: Timetable) -> None:
         """Add the stops and shifts in the furnaces' own table to the timetable, and report that table's faults."""

@@ -12,7 +12,7 @@ from batchsched.planner.mapping.mapper import Mapper, QueueMap
 from batchsched.planner.mapping.questions import Choice, Question
 from batchsched.planner.messages import kept_notes
 from batchsched.planner.options import ReadingOptions, flag_of
-from batchsched.planner.queue import Queue
+from batchsched.planner.queue import AbortedLots, Queue
 from batchsched.planner.queue.reader import QueueReader
 from batchsched.planner.shop.settings import Settings
 
@@ -59,10 +59,16 @@ class Survey:
     order_rests_on_start: bool = False
 
 
-def survey(source: Any, settings: Mapping[str, Any], shop: str = "", is_lasting: bool = False) -> Survey:
+def survey(
+    source: Any,
+    settings: Mapping[str, Any],
+    shop: str = "",
+    is_lasting: bool = False,
+    aborted: AbortedLots | None = None,
+) -> Survey:
     """Map the export and read its values. Where they raise a question, try again with a likely answer to it.
 
-    `shop` and `is_lasting` are as for `Mapper`.
+    `shop` and `is_lasting` are as for `Mapper`, and `aborted` as for `QueueReader`.
     """
     options = ReadingOptions.checked(settings)
     with kept_notes(is_logged=False) as notes:
@@ -79,7 +85,7 @@ def survey(source: Any, settings: Mapping[str, Any], shop: str = "", is_lasting:
         )
     while mapped.is_complete and found.queue is None:
         try:
-            _read(found, ReadingOptions.checked(tried))
+            _read(found, ReadingOptions.checked(tried), aborted or {})
         except InputError as error:
             answers = _gather(found, error, tried)
             if not answers:
@@ -94,12 +100,12 @@ def survey(source: Any, settings: Mapping[str, Any], shop: str = "", is_lasting:
     return found
 
 
-def _read(found: Survey, options: ReadingOptions) -> None:
+def _read(found: Survey, options: ReadingOptions, aborted: AbortedLots) -> None:
     with kept_notes(is_logged=False) as notes:
-        reader = QueueReader(found.map, options)
+        reader = QueueReader(found.map, options, aborted)
         found.queue = queue = reader.queue()
     if any(isinstance(table, dict) for table in (queue.instance.setup, queue.instance.costs["setup"])):
-        found.queue = replace(queue, with_recipes=partial(_instance_with, found.map, options))
+        found.queue = replace(queue, with_recipes=partial(_instance_with, found.map, options, aborted))
     found.notes |= notes
     found.order_rests_on_start = bool(reader.lots.reader.notation.dates.told_by_start)
     # A trial answer shows nothing.
@@ -107,9 +113,11 @@ def _read(found: Survey, options: ReadingOptions) -> None:
     found.notation = {name: value for name, value in reader.notation_shown().items() if (name,) not in asked}
 
 
-def _instance_with(mapped: QueueMap, options: ReadingOptions, former_recipes: Sequence[str]) -> Instance:
+def _instance_with(
+    mapped: QueueMap, options: ReadingOptions, aborted: AbortedLots, former_recipes: Sequence[str]
+) -> Instance:
     with kept_notes(is_logged=False):
-        return QueueReader(mapped, options, former_recipes).queue().instance
+        return QueueReader(mapped, options, aborted, former_recipes).queue().instance
 
 
 def _gather(found: Survey, error: InputError, tried: Mapping[str, Any]) -> Settings:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from batchsched.errors import InputError, located, shown
+from batchsched.model.numbers import exact
 from batchsched.planner.cells.files import read_sheets
 from batchsched.planner.cells.grid import cell_text, grid_of
 from batchsched.planner.cells.sheet import Sheet
@@ -17,8 +18,10 @@ from batchsched.planner.options import OPTIONS, ReadingOptions
 from batchsched.planner.plan.layout import RUN_LIST, SETTINGS
 from batchsched.planner.plan.read.reader import document_of, table_encoding
 from batchsched.planner.plan.read.rows import check_format, columns_of, header_score
-from batchsched.planner.plan.settings.record import HAD_SETUPS
+from batchsched.planner.plan.read.stored import iso_moment
+from batchsched.planner.plan.settings.record import ABORTED, HAD_SETUPS
 from batchsched.planner.plan.settings.stated import Statements, stated_settings, states_setups
+from batchsched.planner.queue import AbortedLots
 from batchsched.planner.shop.settings import KEYS, Settings
 
 NAMES = ("start", *KEYS)
@@ -30,6 +33,7 @@ class PlanSettings(NamedTuple):
     values: Settings
     whole: bool  # They are from a record, so an option that is not among them was not given.
     had_setups: bool | None  # None if only the batches' times can tell
+    aborted: AbortedLots
 
 
 def find_settings(path: Path, encoding: str | None) -> PlanSettings | None:
@@ -47,10 +51,19 @@ def find_settings(path: Path, encoding: str | None) -> PlanSettings | None:
         with suppress(ValueError, RecursionError):
             if isinstance(record := json.loads(text), dict):
                 had_setups = record.pop(HAD_SETUPS, False) is True or "setup" in record
-                return PlanSettings(_usable(record, path), True, had_setups)
+                aborted = _aborted_lots(record.pop(ABORTED, {}))
+                return PlanSettings(_usable(record, path), True, had_setups, aborted)
     if records:
         caution(f"{path}: its record of its settings is damaged or deleted; give the options that it was made with.")
-    return PlanSettings(stated_settings(statements), False, states_setups(statements))
+    return PlanSettings(stated_settings(statements), False, states_setups(statements), {})
+
+
+def _aborted_lots(entry: Any) -> AbortedLots:
+    """Return the recorded lots with their times, or none if the entry is damaged."""
+    with suppress(InputError, ValueError):
+        if isinstance(entry, dict):
+            return {lot: iso_moment(time) if ":" in str(time) else exact(time) for lot, time in entry.items()}
+    return {}
 
 
 def _usable(record: Settings, path: Path) -> Settings:

@@ -7,17 +7,20 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from batchsched.model import Instance
+from batchsched.model.numbers import decimal_text
 from batchsched.planner.cells.files import TABLE_SUFFIXES
 from batchsched.planner.options import OPTIONS
 from batchsched.planner.queue import Queue
 from batchsched.planner.shop.settings import Settings
 
-# The record's one key that is no option. It says that there were setups, which the queue's own tables gave.
-HAD_SETUPS = "had_setups"
+# The record has two keys that are no options. One says that there were setups, which the queue's own tables gave. The
+# other has the queue's running lots that were aborted, each with the time.
+HAD_SETUPS, ABORTED = "had_setups", "aborted"
 
 
 def settings_of(queue: Queue) -> Settings:
@@ -36,6 +39,11 @@ def settings_record(queue: Queue, folder: Path) -> Settings | None:
         name: _from_folder(value, folder) if names_file(name, value) else value
         for name, value in settings_of(queue).items()
     }
+    if queue.aborted:
+        record[ABORTED] = {
+            lot: time.isoformat() if isinstance(time, datetime) else decimal_text(time)
+            for lot, time in queue.aborted.items()
+        }
     return record | ({HAD_SETUPS: True} if has_setups(queue.instance) and "setup" not in record else {})
 
 

@@ -5,31 +5,38 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from batchsched.errors import InputError, shown, suggestion
 from batchsched.formats.text import read_bytes
 from batchsched.planner.cells.files import TABLE_SUFFIXES
+from batchsched.planner.cells.notation import Notation, Spelling
 from batchsched.planner.messages import caution, kept_notes, note, typed
 from batchsched.planner.options import OPTIONS, UNDECIDED, ReadingOptions, flag_of
 from batchsched.planner.plan.read.reader import is_utf8, read_plan
+from batchsched.planner.plan.read.stored import offset_on
 from batchsched.planner.plan.settings.differences import differences
 from batchsched.planner.plan.settings.finding import NAMES, PlanSettings, find_settings
 from batchsched.planner.plan.settings.fitting import best_fit, kept_from_log
 from batchsched.planner.plan.settings.parts import Setting, joined, split
 from batchsched.planner.plan.settings.record import find_file, has_setups, names_file, settings_of
 from batchsched.planner.plan.settings.stated import wait_at_changes
-from batchsched.planner.queue import Queue
-from batchsched.planner.queue.api import read_queue
+from batchsched.planner.queue import AbortedLots, Queue
+from batchsched.planner.queue.api import read_queue, read_tables
 from batchsched.planner.shop.settings import as_plain_values, merged, read_shop
 
 
-def queue_for_plan(source: Path, plan: Path, flags: Mapping[str, Any], forget: Collection[str] = ()) -> Queue:
+def queue_for_plan(
+    source: Path, plan: Path, flags: Mapping[str, Any], forget: Collection[str] = (), aborted: AbortedLots | None = None
+) -> Queue:
     """Read a queue with the options in `flags`, then with those of their shop file, and then with the plan's.
 
     `forget` names the options that are not to be taken from the plan, or is "all". The queue's notes say what was
-    taken, and its warnings what differs or was left out.
+    taken, and its warnings what differs or was left out. The `aborted` lots are read as waiting, and so are those that
+    were aborted for the plan, if this is still its export.
     """
     forgotten, format = _forgotten(forget), ReadingOptions.checked(flags).format
     is_table = format == "table" if format else source.suffix.lower() in TABLE_SUFFIXES
@@ -37,9 +44,14 @@ def queue_for_plan(source: Path, plan: Path, flags: Mapping[str, Any], forget: C
     with kept_notes() as notes:
         found = find_settings(plan, flags.get("encoding")) if may_be_table and source.exists() else None
         if found is None or not (is_table or found.whole):
-            return read_queue(source, **flags)
-        queue = _Taking(source, plan, {**flags, "format": "table"}, found, forgotten).queue()
+            return _read_table(source, flags, aborted) if aborted else read_queue(source, **flags)
+        queue = _Taking(source, plan, dict(flags), found, forgotten).queue(aborted or {})
     return queue.with_notes(notes)
+
+
+def _read_table(source: Path, flags: Mapping[str, Any], aborted: AbortedLots) -> Queue:
+    given = {name: value for name, value in flags.items() if name != "format" and value is not None}
+    return read_tables(source, given, aborted)
 
 
 def _forgotten(texts: Collection[str]) -> set[str]:
@@ -60,10 +72,12 @@ class _Taking:
         self._own = [each for each in split(given) if each.value != UNDECIDED]
         self._old = [self._located(each) for each in split(found.values) if each.name not in forgotten]
 
-    def queue(self) -> Queue:
+    def queue(self, aborted: AbortedLots) -> Queue:
         overruled = list(filter(self._is_overruled, self._old))
         offered = [each for each in self._old if each not in overruled and self._still_holds(each)]
-        attempt, objections = best_fit(self._read, offered)
+        attempt, objections = best_fit(partial(self._read, aborted), offered)
+        if isinstance(attempt.outcome, Queue) and (earlier := self._still_aborted(attempt.outcome)):
+            attempt, objections = best_fit(partial(self._read, {**earlier, **aborted}), offered)
         if attempt.settings:
             taken = " ".join(str(each) for each in attempt.settings if each.name in OPTIONS)
             sections = [str(each) for each in attempt.settings if each.name not in OPTIONS]
@@ -79,11 +93,29 @@ class _Taking:
         resting = joined(each for each in offered if each.name in ("only", "ignore") and each not in attempt.settings)
         return replace(queue, settings=as_plain_values(merged(resting, queue.settings)))
 
-    def _read(self, taken: list[Setting]) -> Queue:
+    def _read(self, aborted: AbortedLots, taken: list[Setting]) -> Queue:
         flags = merged(joined(each for each in taken if each.name in OPTIONS), self._flags)
         if sections := joined(each for each in taken if each.name not in OPTIONS):
             flags["shop"] = merged(sections, self._shop)
-        return read_queue(self._source, **flags)
+        queue = _read_table(self._source, flags, aborted)
+        has_plans_start = any(each.name == "start" for each in taken)
+        return replace(queue, is_later=self._is_later(queue), has_plans_start=has_plans_start)
+
+    def _is_later(self, queue: Queue) -> bool:
+        with suppress(InputError):
+            if start := self._found.values.get("start"):
+                return offset_on(queue.timeline, Notation([], Spelling()).dates.moment(str(start))) < 0
+        return False
+
+    def _still_aborted(self, queue: Queue) -> AbortedLots:
+        """Return the lots that were aborted for the plan, and that the queue lists as running since before that."""
+        found = {}
+        for lot, time in self._found.aborted.items():
+            if lot in queue.running and not queue.is_later and isinstance(time, datetime) == bool(queue.timeline.start):
+                offset = offset_on(queue.timeline, time) if isinstance(time, datetime) else time
+                if (began := queue.running[lot].start) is None or began <= 0 or began < offset:
+                    found[lot] = queue.timeline.moment(offset) if queue.timeline.start else offset
+        return found
 
     def _located(self, setting: Setting) -> Setting:
         """Give a setting the path at which its file is today, if there is one."""
