@@ -77,7 +77,8 @@ def unit_in(title: str) -> str | None:
     # Of a title's own words, "Min" is rather "minimum", and "Day" or "Hour" a point in time.
     words = [word for word in tokens(name) if len(word) > 1 and word < _UNSPACED and word not in _DOUBTFUL_UNITS]
     last = [word for word in tokens(name)[1:][-1:] if word in ("min", "sec")]
-    units = [unit_named(word) for word in (*tokens(bracket)[:1], *words, *last)]
+    # The bracket is not cut into `tokens`, since the "m" of "mTorr" is no word.
+    units = [unit_named(word) for word in (*re.findall(r"[^\W\d_]+", bracket)[:1], *words, *last)]
     return None if re.search(r"(?i)/|\bper\b", name) and not any(units[:1]) else next(filter(None, units), None)
 
 

@@ -258,8 +258,9 @@ class Mapper:
         RequiredColumns(lots).ask_about_other_recipes(is_listed=any(table.grid.rows for table in recipes))
         propose_loads(lots, [*recipes, *found.tables[FURNACES.name]])
         usual_times: dict[Any, float] = {}
+        limits_waiting = any(table.having("max_wait") for table in (*recipes, lots))
         for table in (*recipes, lots):
-            rows = RowTimes(table, found.calendar, usual_times, self._is_lasting)
+            rows = RowTimes(table, found.calendar, usual_times, self._is_lasting, limits_waiting)
             OtherColumns(rows, furnaces).propose()
             if table is not lots:
                 usual_times |= {recipe: each for recipe, each in zip(rows.recipes, rows.times, strict=True) if each}

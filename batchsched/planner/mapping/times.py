@@ -29,12 +29,14 @@ class RowTimes:
         calendar: The start and the unit.
         usual_times: Each recipe's processing time from another table, by its cell.
         is_lasting: The proposals are for a shop file, and so for later exports too.
+        limits_waiting: This table or one of recipes gives a longest wait, which counts from a lot's arrival.
     """
 
     table: TableMap
     calendar: TrialCalendar
     usual_times: dict[Any, float]
     is_lasting: bool
+    limits_waiting: bool
 
     @cached_property
     def recipes(self) -> list[Any]:
@@ -204,6 +206,11 @@ def _propose_arrival(profile: Profile, moments: list[float | None], rows: RowTim
         table.ask(
             profile, "has past dates for only some lots, which may mean that those have run", done, is_slight=True
         )
+        return
+    is_recent = max(known, default=-SHELF_SECONDS) > -SHELF_SECONDS and not profile.hints("ordered")
+    if rows.limits_waiting and is_recent and not table.having("release"):
+        choice = table.choice(profile, "release", "if it does")
+        table.ask(profile, "may say when a lot's longest wait began, which otherwise counts from the start", choice)
         return
     is_unknown = rows.is_lasting and table.start is None
     matters = (profile.has_digits and not known) or any_pair(moments, rows.releases, lambda one, own: one > own)

@@ -662,3 +662,13 @@ def test_approved_work_centres_beside_a_count_of_furnaces():
     file = lots({"Approved Workcenters": "SF1, SF2|SF1|SF2|SF1"})
     option = '--column machines="Approved Workcenters" --machines SF1,SF2'
     assert settled(file, option, "--machines 2").jobs[1].machines == ("SF1",)
+
+
+def test_a_longest_wait_may_count_from_a_date_that_nothing_explains():
+    rinsed = "2026-03-02 03:00|2026-03-02 04:00|2026-03-02 05:00|2026-03-02 05:30"
+    instance = settled(lots({"Rinse Out": rinsed, "Max Wait (h)": "8"}), '--column release="Rinse Out"')
+    assert [job.latest_start for job in instance.jobs] == [300, 360, 420, 450]
+
+
+def test_a_unit_that_begins_with_m_is_no_minute():
+    assert len(read(lots({"Vacuum (mTorr)": "80|80|80|150"})).jobs) == 4
