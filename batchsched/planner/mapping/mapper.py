@@ -106,7 +106,8 @@ class Mapper:
         self._select_rows(lots, names)
         warn_of_assigned_furnaces(lots, names)
         for table in recipes:
-            table.grid = queued_rows(table, _families(lots))
+            # A replan may abort the running lots, and then needs their recipes.
+            table.grid = queued_rows(table, _families(lots) | _families(lots, lots.running))
             self._select_rows(table, names)
             drop_lots_without(table, lots)
         for table in (*furnaces, *tables[SETUPS.name], *tables[DOWNTIME.name], *tables[SHIFTS.name]):
@@ -287,9 +288,9 @@ def too_many_lots(grid: Grid) -> InputError:
     return InputError(problem, place=grid.place, remedy="split the queue")
 
 
-def _families(table: TableMap) -> set[str]:
+def _families(table: TableMap, rows: Grid | None = None) -> set[str]:
     column = table.fields().get("family")
-    return set(joined_names(table.grid, column)) - {""} if column else set()
+    return set(joined_names(rows or table.grid, column)) - {""} if column else set()
 
 
 def queued_rows(recipes: TableMap, families: Collection[str]) -> Grid:

@@ -1,6 +1,6 @@
 """Sets an old plan against today's queue, and tells the user where the shop has not followed it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from batchsched.errors import InputError, InvalidSchedule, listed, refuse, shown, suggestion
 from batchsched.model import Batch, Schedule
@@ -9,7 +9,7 @@ from batchsched.planner.messages import caution, note, some, typed, warn
 from batchsched.planner.plan.export_age import has_statuses, sign_of_progress
 from batchsched.planner.plan.layout import NUMBER_TOLERANCE
 from batchsched.planner.plan.read.stored import StoredPlan
-from batchsched.planner.queue import Queue
+from batchsched.planner.queue import Queue, RunningLot
 from batchsched.replanning.cutting import Cause, CutSchedule, Outage, cut_at
 from batchsched.replanning.evaluation import check_rules, evaluate_started
 
@@ -50,7 +50,7 @@ def followed_until(
     # An export that is newer than its start may be as new as `until`, so none of its lots is known to have started.
     sign = sign_of_progress(queue, old, until)
     cut = _cut(queue, old, until, aborted, queue.instance.job_by_id if sign else set(just_aborted))
-    if options := _aborting([batch for batch, _ in cut.interrupted]):
+    if options := _aborting(batch.machine for batch, _ in cut.interrupted):
         unlisted = [
             lot
             for batch, _ in cut.interrupted
@@ -69,6 +69,9 @@ def followed_until(
     if sign:
         caution(f"The queue is newer than its start, since {sign}; give the time of the export as --start.")
     _tell_of_aborts(queue, old, cut, aborted, just_aborted)
+    if stopped := stopped_lots(queue):
+        options = _aborting(queue.running[lot].furnace for lot in stopped)
+        caution(f"A furnace is down before {some(stopped)} can end in it; to plan those lots again, give {options}.")
     _tell_of_assumptions(queue, old, cut)
     return cut
 
@@ -83,6 +86,18 @@ def contradictions(queue: Queue, replan: StoredPlan, until: Number) -> list[str]
     if lots := _withdrawn(queue, cut, Cause.NO_TIME_FOR_SETUP):
         faults.append(f"{lots}, but {_CAUSES[Cause.NO_TIME_FOR_SETUP][0]}")
     return faults
+
+
+def stopped_lots(queue: Queue) -> list[str]:
+    """Return the queue's running lots whose furnace is down, or has downtime while they run, and are not aborted."""
+    stops = {machine.name: machine.downtime for machine in queue.instance.machines}
+
+    def is_stopped(lot: RunningLot) -> bool:
+        return lot.furnace in queue.down or any(
+            begin < lot.end and (end is None or end > (lot.start or 0)) for begin, end in stops[lot.furnace]
+        )
+
+    return [name for name, lot in queue.running.items() if name not in queue.aborted and is_stopped(lot)]
 
 
 def _cut(queue: Queue, old: StoredPlan, until: Number, aborted: Sequence[str], waiting: Collection[str]) -> CutSchedule:
@@ -122,9 +137,9 @@ def _interruption(queue: Queue, batch: Batch, outage: Outage) -> str:
     return f"furnace {shown(batch.machine)} has {stop}, but its batch{lots} {runs}"
 
 
-def _aborting(batches: Sequence[Batch]) -> str:
-    """Return the options that abort these batches, as they must be typed."""
-    return " ".join(f"--abort {typed(name)}" for name in dict.fromkeys(batch.machine for batch in batches))
+def _aborting(furnaces: Iterable[str]) -> str:
+    """Return the options that abort the batches in these furnaces, as they must be typed."""
+    return " ".join(f"--abort {typed(name)}" for name in dict.fromkeys(furnaces))
 
 
 def _tell_of_aborts(
@@ -169,7 +184,7 @@ def _tell_of_assumptions(queue: Queue, old: StoredPlan, cut: CutSchedule) -> Non
         if batch.end > until and not free_at[batch.machine] and (batch.machine, batch.end) in ends:
             note(
                 f"Furnace {shown(batch.machine)} is taken to be busy until {when(batch.end)}, as in the old plan; if "
-                f"it is empty, give {_aborting([batch])}."
+                f"it is empty, give {_aborting([batch.machine])}."
             )
     over = [batch for batch in cut.started if batch.end <= until]
     for name, time in free_at.items():
@@ -212,7 +227,7 @@ def _check_started(queue: Queue, cut: CutSchedule) -> None:
     except InvalidSchedule as invalid:
         remedy = "take such a batch out of the old plan"
         if faulty := [batch for batch in cut.started if batch.end > cut.past.until and _is_faulty(queue, cut, batch)]:
-            remedy = f"give {_aborting(faulty)}"
+            remedy = f"give {_aborting(batch.machine for batch in faulty)}"
         raise InputError(
             f"what has started does not fit the queue: {invalid}\nMend the queue or the old plan, or {remedy}, so that "
             "its lots are planned again."

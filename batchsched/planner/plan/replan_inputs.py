@@ -10,6 +10,7 @@ from batchsched.model.numbers import Number
 from batchsched.planner.messages import caution, kept_notes
 from batchsched.planner.options import date_text
 from batchsched.planner.plan.export_age import sign_of_being_after, sign_of_progress
+from batchsched.planner.plan.followed import stopped_lots
 from batchsched.planner.plan.read.stored import StoredPlan
 from batchsched.planner.plan.settings.fitting import kept_from_log
 from batchsched.planner.queue import AbortedLots, Queue
@@ -78,15 +79,9 @@ def _sign_of_a_new_export(queue: Queue, old: StoredPlan, until: Number) -> str:
 
 def _lots_to_abort(queue: Queue, until: Number, furnaces: Sequence[str]) -> list[str]:
     """Return the running lots of these furnaces, but for those that have ended by `until` without a stop."""
-    stops = {machine.name: machine.downtime for machine in queue.instance.machines}
+    stopped = set(stopped_lots(queue))
     return [
         name
         for name, lot in queue.running.items()
-        if lot.furnace in furnaces
-        and name not in queue.aborted
-        and (
-            lot.end > until
-            or lot.furnace in queue.down
-            or any(begin < lot.end and (end is None or end > (lot.start or 0)) for begin, end in stops[lot.furnace])
-        )
+        if lot.furnace in furnaces and name not in queue.aborted and (lot.end > until or name in stopped)
     ]

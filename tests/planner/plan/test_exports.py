@@ -158,6 +158,16 @@ def test_abort_spares_running_lots_that_have_ended_unless_downtime_stopped_them(
     assert replan("08:30", *start("07:00"), "--downtime", "down.csv", "--abort", "F1").starts.keys() == {"A", "D"}
 
 
+def test_a_stopped_load_that_the_old_plan_lacks_can_be_aborted_though_no_waiting_lot_has_its_recipe(replan):
+    export(RECIPES | {"X": "anneal"}, X=loaded("F2", "05:30"))
+    Path("r.csv").write_text("Recipe,Qualified Tools\noxide,F1\npoly,\nanneal,F2\n")
+    Path("down.csv").write_text(f"Furnace,From,To\nF2,{DAY} 06:00,{DAY} 23:00\n")
+    tables = "--recipes", "r.csv", "--downtime", "down.csv"
+    assert "before 'X' can end in it; to plan those lots again, give --abort F2" in replan("0", *tables).err
+    done = replan("0", *tables, "--abort", "F2")
+    assert done.starts["X"] >= "23:00" and "give --abort" not in done.err
+
+
 def test_aborted_lots_that_the_user_has_put_back_are_not_said_to_be_lost(replan):
     gone = dict.fromkeys("DEF", DONE)
     export(A=loaded("F1", "06:00"), B=loaded("F1", "06:00"), **gone)
